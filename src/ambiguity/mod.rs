@@ -1,0 +1,1 @@
+//! Integer search and its acceptance. Knows matrices, not satellites.

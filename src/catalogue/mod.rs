@@ -1,0 +1,1 @@
+//! Which product files a day needs, and where they live.

@@ -1,0 +1,1 @@
+//! Fractional cycle biases from a network.

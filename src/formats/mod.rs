@@ -1,0 +1,3 @@
+//! Bytes to records and back, a file per format.
+
+pub mod records;

@@ -1,0 +1,65 @@
+//! Satellite code and phase biases as they are published.
+
+use crate::gnss::{Cycles, Metres, Satellite, Signal, Span};
+
+/// The satellite rows of a Bias-SINEX or DCB file.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct BiasFile {
+    pub name: String,
+    /// Three letters: `COD`.
+    pub agency: String,
+    /// The antenna model whose per-band offsets the wide-lane biases assume; `None` if they assume none.
+    pub antenna_model: Option<String>,
+    /// Agency and file name of the clocks that the biases belong to, where a Trilane product names them.
+    pub clock_product: Option<(String, String)>,
+    pub rows: Vec<BiasRow>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Observable {
+    Code(Signal),
+    Phase(Signal),
+}
+
+/// Corrected = observed - bias.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BiasRow {
+    pub satellite: Satellite,
+    pub observable: Observable,
+    /// For a relative bias (DSB), `value` is the bias of `observable` minus that of this code.
+    pub relative_to: Option<Signal>,
+    pub span: Span,
+    /// At the middle of the span, or at the only end it has.
+    pub value: Metres,
+    pub slope_m_s: f64,
+    pub sigma: Option<Metres>,
+}
+
+/// Biases of lanes: GRG's clock header, an SGG `.fcb` or a GREAT UPD file.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct LaneBiasFile {
+    pub name: String,
+    /// The centre whose clocks the biases belong to, where the file says: `GRG`, `COD`.
+    pub clock_agency: Option<String>,
+    /// The clocks keep the narrow lane integer, so its bias is zero (GRG).
+    pub integer_clocks: bool,
+    pub rows: Vec<LaneBiasRow>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PublishedLane {
+    /// Second minus third band's phase, against the first two codes (GREAT).
+    ExtraWide,
+    Wide,
+    Narrow,
+}
+
+/// Lane minus `value` is an integer, whatever sign the file uses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LaneBiasRow {
+    pub satellite: Satellite,
+    pub lane: PublishedLane,
+    /// [`Span::ALWAYS`] where the file has no date.
+    pub span: Span,
+    pub value: Cycles,
+}

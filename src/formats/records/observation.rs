@@ -1,0 +1,89 @@
+//! A station's observations.
+
+use crate::gnss::{Band, Cycles, GpsTime, Metres, Satellite, Signal, Vec3};
+
+/// Everything observed at one marker, in time order and with no repeated epoch.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Observations {
+    /// The files that were merged.
+    pub files: Vec<String>,
+    pub marker_name: String,
+    pub marker_number: String,
+    pub receiver_type: String,
+    /// For maps only: it never reaches the solver.
+    pub approximate_xyz_m: Option<Vec3>,
+    /// In time order. The first also holds before its `from`.
+    pub setups: Vec<AntennaSetup>,
+    pub epochs: Vec<Epoch>,
+}
+
+/// The antenna on the marker from some time on.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct AntennaSetup {
+    pub from: GpsTime,
+    /// Upper case and trimmed; empty when the header has none.
+    pub model: String,
+    /// Upper case; empty when the header has none.
+    pub radome: String,
+    /// From the marker to the antenna reference point.
+    pub offset_enu_m: Vec3,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Epoch {
+    /// By the receiver's clock.
+    pub time: GpsTime,
+    /// A power failure or a new occupation: no phase continues from the epoch before.
+    pub interrupted: bool,
+    /// Sorted by satellite, then band, with one entry for each.
+    pub measurements: Vec<Measurement>,
+}
+
+/// The best code and the best phase of one satellite's band, packed since a day at 1 Hz has millions.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Measurement {
+    pub satellite: Satellite,
+    pub band: Band,
+    /// The receiver flagged a loss of lock.
+    pub lock_lost: bool,
+    /// The phase may be off by half a cycle.
+    pub half_cycle: bool,
+    code_mode: Option<std::num::NonZeroU8>,
+    phase_mode: Option<std::num::NonZeroU8>,
+    code_m: f64,
+    phase_cycles: f64,
+}
+
+impl Measurement {
+    /// With neither code nor phase yet.
+    pub fn new(satellite: Satellite, band: Band) -> Self {
+        let (code_mode, phase_mode) = (None, None);
+        Self {
+            satellite,
+            band,
+            lock_lost: false,
+            half_cycle: false,
+            code_mode,
+            phase_mode,
+            code_m: 0.0,
+            phase_cycles: 0.0,
+        }
+    }
+
+    /// `mode` is the RINEX attribute as an ASCII character.
+    pub fn set_code(&mut self, mode: u8, code: Metres) {
+        (self.code_mode, self.code_m) = (mode.try_into().ok(), code.0);
+    }
+
+    pub fn set_phase(&mut self, mode: u8, phase: Cycles) {
+        (self.phase_mode, self.phase_cycles) = (mode.try_into().ok(), phase.0);
+    }
+
+    pub fn code(&self) -> Option<(Signal, Metres)> {
+        Some((Signal { band: self.band, mode: self.code_mode?.get() }, Metres(self.code_m)))
+    }
+
+    pub fn phase(&self) -> Option<(Signal, Cycles)> {
+        Some((Signal { band: self.band, mode: self.phase_mode?.get() }, Cycles(self.phase_cycles)))
+    }
+}

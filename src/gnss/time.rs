@@ -1,0 +1,242 @@
+//! GPS time as integer nanoseconds.
+
+use std::fmt;
+use std::ops::{Add, Sub};
+use std::str::FromStr;
+
+const SECOND_NS: i64 = 1_000_000_000;
+const DAY_NS: i64 = 86_400 * SECOND_NS;
+const WEEK_NS: i64 = 7 * DAY_NS;
+const GPS_EPOCH_MJD: f64 = 44_244.0;
+/// Days from 0000-03-01, where the leap-year cycle is simplest, to 1980-01-06.
+const GPS_EPOCH_DAY: i64 = 723_125;
+
+/// An instant in GPS time, written as in `2024-02-04T03:00:00`.
+///
+/// Adding an `f64` adds seconds, and a difference is in seconds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct GpsTime(i64);
+
+/// A calendar date and time of day.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Civil {
+    pub year: i32,
+    pub month: u32,
+    pub day: u32,
+    pub hour: u32,
+    pub minute: u32,
+    pub second: f64,
+}
+
+fn days_since_gps_epoch(year: i32, month: u32, day: u32) -> i64 {
+    let (year, month) = if month > 2 { (year as i64, month - 3) } else { (year as i64 - 1, month + 9) };
+    365 * year + year / 4 - year / 100 + year / 400 + (153 * month as i64 + 2) / 5 + day as i64 - 1 - GPS_EPOCH_DAY
+}
+
+impl GpsTime {
+    pub(crate) const MIN: Self = Self(i64::MIN / 2);
+    pub(crate) const MAX: Self = Self(i64::MAX / 2);
+
+    /// `None` for a date that does not exist or lies outside 1970-2099. Hour 24 is the next day's 0.
+    pub(crate) fn from_civil(year: i32, month: u32, day: u32, hour: u32, minute: u32, second: f64) -> Option<Self> {
+        let in_range = (1970..2100).contains(&year) && (1..=12).contains(&month) && (1..=31).contains(&day);
+        if !in_range || hour > 24 || minute > 59 || !(0.0..61.0).contains(&second) {
+            return None;
+        }
+        let days = days_since_gps_epoch(year, month, day);
+        let exists = month == 12 || days < days_since_gps_epoch(year, month + 1, 1);
+        exists.then(|| Self(days * DAY_NS + (hour as i64 * 60 + minute as i64) * 60 * SECOND_NS) + second)
+    }
+
+    /// From a year, a day of the year counted from 1, and seconds of that day.
+    pub(crate) fn from_year_day(year: i32, day_of_year: u32, seconds: f64) -> Option<Self> {
+        let valid = (1..=367).contains(&day_of_year) && (0.0..=86_401.0).contains(&seconds);
+        let new_year = Self::from_civil(year, 1, 1, 0, 0, 0.0).filter(|_| valid)?;
+        Some(new_year + (day_of_year - 1) as f64 * 86_400.0 + seconds)
+    }
+
+    pub(crate) fn from_week(week: u32, seconds: f64) -> Self {
+        Self(0) + week as f64 * 604_800.0 + seconds
+    }
+
+    pub(crate) fn from_mjd(mjd: f64) -> Self {
+        Self(0) + (mjd.floor() - GPS_EPOCH_MJD) * 86_400.0 + (mjd - mjd.floor()) * 86_400.0
+    }
+
+    pub(crate) fn civil(self) -> Civil {
+        let (days, of_day) = (self.0.div_euclid(DAY_NS), self.0.rem_euclid(DAY_NS));
+        let mut year = 1981 + (days as f64 / 365.2425).floor() as i32;
+        while days_since_gps_epoch(year, 1, 1) > days {
+            year -= 1;
+        }
+        let month = (1..=12).rfind(|&month| days_since_gps_epoch(year, month, 1) <= days).unwrap_or(1);
+        let minutes = (of_day / (60 * SECOND_NS)) as u32;
+        Civil {
+            year,
+            month,
+            day: (days - days_since_gps_epoch(year, month, 1)) as u32 + 1,
+            hour: minutes / 60,
+            minute: minutes % 60,
+            second: (of_day % (60 * SECOND_NS)) as f64 / 1e9,
+        }
+    }
+
+    /// Counted from 1.
+    pub(crate) fn day_of_year(self) -> u32 {
+        (self.0.div_euclid(DAY_NS) - days_since_gps_epoch(self.civil().year, 1, 1)) as u32 + 1
+    }
+
+    pub(crate) fn decimal_year(self) -> f64 {
+        let year = self.civil().year;
+        let [start, end] = [year, year + 1].map(|year| days_since_gps_epoch(year, 1, 1) as f64);
+        year as f64 + (self.0 as f64 / DAY_NS as f64 - start) / (end - start)
+    }
+
+    pub(crate) fn start_of_day(self) -> Self {
+        Self(self.0 - self.0.rem_euclid(DAY_NS))
+    }
+
+    pub(crate) fn seconds_of_day(self) -> f64 {
+        self - self.start_of_day()
+    }
+
+    pub(crate) fn week(self) -> u32 {
+        self.0.div_euclid(WEEK_NS).max(0) as u32
+    }
+
+    pub(crate) fn seconds_of_week(self) -> f64 {
+        self.0.rem_euclid(WEEK_NS) as f64 / 1e9
+    }
+
+    /// Modified Julian date on the GPS time scale.
+    pub(crate) fn mjd(self) -> f64 {
+        GPS_EPOCH_MJD + self.0 as f64 / DAY_NS as f64
+    }
+
+    /// GPS time minus UTC.
+    pub(crate) fn leap_seconds(self) -> f64 {
+        const TAI_MINUS_GPS_S: f64 = 19.0;
+        let epoch = hifitime::Epoch::from_gpst_seconds(self.0.max(0) as f64 / 1e9);
+        epoch.leap_seconds(true).map_or(0.0, |tai_minus_utc| tai_minus_utc - TAI_MINUS_GPS_S)
+    }
+
+    /// The date alone, as in `2024-02-04`.
+    pub(crate) fn date(self) -> String {
+        let Civil { year, month, day, .. } = self.civil();
+        format!("{year:04}-{month:02}-{day:02}")
+    }
+}
+
+impl Add<f64> for GpsTime {
+    type Output = Self;
+
+    /// Saturates, so that a wild number in a file cannot overflow.
+    fn add(self, seconds: f64) -> Self {
+        let whole = (seconds as i64).saturating_mul(SECOND_NS);
+        let nanoseconds = whole.saturating_add((seconds.fract() * 1e9).round() as i64);
+        Self(self.0.saturating_add(nanoseconds)).clamp(Self::MIN, Self::MAX)
+    }
+}
+
+impl Sub<f64> for GpsTime {
+    type Output = Self;
+
+    fn sub(self, seconds: f64) -> Self {
+        self + -seconds
+    }
+}
+
+impl Sub for GpsTime {
+    type Output = f64;
+
+    fn sub(self, earlier: Self) -> f64 {
+        (self.0 - earlier.0) as f64 / 1e9
+    }
+}
+
+impl fmt::Display for GpsTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Civil { year, month, day, hour, minute, second } = self.civil();
+        write!(f, "{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{:02}", second as u32)?;
+        match self.0.rem_euclid(SECOND_NS) {
+            0 => Ok(()),
+            ns if ns % 1_000_000 == 0 => write!(f, ".{:03}", ns / 1_000_000),
+            ns if ns % 1_000 == 0 => write!(f, ".{:06}", ns / 1_000),
+            ns => write!(f, ".{ns:09}"),
+        }
+    }
+}
+
+impl FromStr for GpsTime {
+    type Err = String;
+
+    /// Reads `2024-02-04T03:00:00`; the seconds or the whole time of day may be left out.
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = || {
+            let mut fields = text.trim().split(['-', 'T', ' ', ':']);
+            let (year, month, day) = (fields.next()?, fields.next()?, fields.next()?);
+            let [hour, minute, second] = [(); 3].map(|()| fields.next().unwrap_or("0"));
+            let [month, day, hour, minute] = [month, day, hour, minute].map(|field| field.parse().ok());
+            let time = Self::from_civil(year.parse().ok()?, month?, day?, hour?, minute?, second.parse().ok()?);
+            time.filter(|_| fields.next().is_none())
+        };
+        parse().ok_or_else(|| format!("\"{text}\" is not a GPS time such as 2024-02-04T03:00:00"))
+    }
+}
+
+super::serde_as_text!(GpsTime);
+
+/// The times from `start` up to, but without, `end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Span {
+    pub start: GpsTime,
+    pub end: GpsTime,
+}
+
+impl Span {
+    pub const ALWAYS: Self = Self { start: GpsTime::MIN, end: GpsTime::MAX };
+
+    pub fn contains(self, time: GpsTime) -> bool {
+        self.start <= time && time < self.end
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.start < other.end && other.start < self.end
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} to {}", self.start, self.end)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn week_day_and_mjd_match_an_sp3_header() {
+        let time: GpsTime = "2020-06-25".parse().unwrap();
+        assert_eq!((time.week(), time.seconds_of_week(), time.mjd()), (2111, 345_600.0, 59_025.0));
+        assert_eq!((time.day_of_year(), time.leap_seconds()), (177, 18.0));
+        assert_eq!(GpsTime::from_year_day(2020, 176, 86_400.0), Some(time));
+    }
+
+    #[test]
+    fn calendar_agrees_with_hifitime() {
+        for day in 0..40_000 {
+            let time = GpsTime::from_week(0, day as f64 * 86_400.0 + 43_200.0);
+            let (year, month, day, ..) = hifitime::Epoch::from_mjd_utc(time.mjd()).to_gregorian_utc();
+            assert_eq!(time.to_string(), format!("{year}-{month:02}-{day:02}T12:00:00"));
+            assert_eq!(time.to_string().parse(), Ok(time));
+        }
+    }
+
+    #[test]
+    fn impossible_dates_are_refused() {
+        for text in ["2023-02-29", "2024-13-01", "2024-02-04T03:60", "2024-02-04T03:00:00Z", "noon"] {
+            assert!(text.parse::<GpsTime>().is_err(), "{text}");
+        }
+    }
+}

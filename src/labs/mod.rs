@@ -1,0 +1,1 @@
+//! Classroom experiments on the real engine.

@@ -1,0 +1,42 @@
+//! Precise point positioning with ambiguity resolution on three frequencies.
+#![allow(dead_code, unused_imports)]
+
+// A module imports only from those above it.
+mod gnss;
+
+mod formats;
+
+mod intake;
+
+mod products;
+
+mod catalogue;
+
+mod models;
+
+mod ambiguity;
+
+mod ppp;
+
+mod fcb;
+
+mod simulate;
+
+mod report;
+
+mod plot;
+
+mod labs;
+
+mod wasm;
+
+#[cfg(not(target_arch = "wasm32"))]
+#[doc(hidden)]
+pub mod cli;
+
+#[cfg(test)]
+mod test_data;
+
+pub use gnss::{Error, GpsTime, Notice, Severity};
+pub use intake::Intake;
+pub use ppp::{Options, Solution};

@@ -1,0 +1,1 @@
+//! Pure physical terms.

@@ -1,0 +1,1 @@
+//! Orbit, clock, bias, attitude and antenna of a satellite at a time.
