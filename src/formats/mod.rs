@@ -1,3 +1,36 @@
 //! Bytes to records and back, a file per format.
 
+pub mod antex;
+pub mod bias_sinex;
+mod blq;
+pub mod clock;
+pub mod container;
+pub mod detect;
+pub mod log;
+pub mod lzw;
+mod mistaken;
 pub mod records;
+mod rinex_nav;
+pub mod rinex_obs;
+mod series;
+pub mod sp3;
+pub mod text;
+
+use crate::gnss::Error;
+use detect::Format;
+use log::Log;
+use records::Content;
+use text::Lines;
+
+/// Reads a text file of a known format.
+pub fn read(format: Format, lines: &mut Lines, log: &mut Log) -> Result<Content, Error> {
+    Ok(match format {
+        Format::Observations => Content::Observations(rinex_obs::read(lines, log)?),
+        Format::Navigation => Content::Navigation(rinex_nav::read(lines, log)?),
+        Format::Sp3 => Content::Orbits(sp3::read(lines, log)?),
+        Format::Clock => clock::read(lines, log).map(|(clocks, lanes)| Content::Clocks(clocks, lanes))?,
+        Format::BiasSinex => Content::Biases(bias_sinex::read(lines, log)?),
+        Format::Antex => Content::Antennas(antex::read(lines, log)?),
+        Format::Blq => Content::OceanLoading(blq::read(lines, log)?),
+    })
+}

@@ -1,26 +1,121 @@
 //! The one path from a user's files to records, shared by the page and the command line.
 
+mod describe;
+mod join;
+mod unpack;
+
 use serde::{Deserialize, Serialize};
 
-use crate::formats::records::{Observations, ProductFiles};
+use crate::formats::records::{Content, Observations, ProductFiles};
 use crate::gnss::{Error, Notice};
+use describe::FileSummary;
 
 /// Collects input files of any kind, recognised by content.
-#[derive(Debug, Default)]
-pub struct Intake {}
+#[derive(Clone, Debug, Default)]
+pub struct Intake {
+    entries: Vec<Entry>,
+    /// The observations of all entries.
+    stations: Vec<Observations>,
+    /// About the joining of observation files.
+    notices: Vec<Notice>,
+}
+
+/// One file that was read.
+#[derive(Clone, Debug)]
+struct Entry {
+    summary: FileSummary,
+    content: Option<Content>,
+    notices: Vec<Notice>,
+    /// Why a file of a folder or an archive was left out.
+    refusal: Option<Error>,
+}
+
+impl Entry {
+    fn without_content(summary: FileSummary, notices: Vec<Notice>) -> Self {
+        Self { summary, content: None, notices, refusal: None }
+    }
+
+    fn archive(name: &str) -> Self {
+        Self::without_content(FileSummary::new(name, "archive", ""), vec![])
+    }
+
+    fn ignored(name: &str, what: &str) -> Self {
+        let notice = Notice::note("file-ignored", format!("{name} is ignored: {what}."));
+        Self::without_content(FileSummary::new(name, "ignored", what), vec![notice])
+    }
+
+    fn refused(name: &str, error: Error) -> Self {
+        let cause = error.message.strip_prefix(name).map_or(&*error.message, |rest| rest.trim_start_matches([':', ' ']));
+        let notice = Notice::warning(&error.code, format!("{name} is ignored: {cause}"));
+        let entry = Self::without_content(FileSummary::new(name, "ignored", cause), vec![notice]);
+        Self { refusal: Some(error), ..entry }
+    }
+}
 
 impl Intake {
     /// Reads a file or an archive. After an error, what was added before is unchanged.
-    pub fn add(&mut self, name: &str, _content: impl std::io::Read) -> Result<(), Error> {
-        Err(Error::new("unreadable", name))
+    ///
+    /// A file that has nothing to do with positioning is no error: it is listed as ignored.
+    pub fn add(&mut self, name: &str, mut content: impl std::io::Read) -> Result<(), Error> {
+        let entries = unpack::unpack(name, &mut content)?;
+        let refusal = entries.iter().find_map(|entry| entry.refusal.clone());
+        if let Some(error) = refusal.filter(|_| entries.iter().all(|entry| entry.content.is_none())) {
+            return Err(error);
+        }
+        for mut entry in entries {
+            if let Some(Content::Observations(stations)) = &mut entry.content {
+                self.stations.append(stations);
+            }
+            self.entries.push(entry);
+        }
+        Ok(())
+    }
+
+    /// Lists a file that [`Self::add`] refused as ignored, with a warning. A file past the limits stays an error.
+    pub(crate) fn set_aside(&mut self, name: &str, error: Error) -> Result<(), Error> {
+        if error.code == unpack::TOO_LARGE {
+            return Err(error);
+        }
+        self.entries.push(Entry::refused(name, error));
+        Ok(())
+    }
+
+    /// The refusal of a file that was set aside, when the other files lack observations or orbits.
+    pub(crate) fn decisive_refusal(&self) -> Option<Error> {
+        let has = |kind| self.entries.iter().any(|entry| entry.summary.kind == kind);
+        let can_solve = has("observations") && (has("orbits") || has("navigation"));
+        self.entries.iter().find_map(|entry| entry.refusal.clone()).filter(|_| !can_solve)
     }
 
     /// Takes over the files of another intake, so that files can be read in parallel.
-    pub(crate) fn merge(&mut self, _other: Self) {}
+    pub(crate) fn merge(&mut self, mut other: Self) {
+        self.entries.append(&mut other.entries);
+        self.stations.append(&mut other.stations);
+        self.notices.append(&mut other.notices);
+    }
+
+    /// Joins each marker's observations, and orders the files so that the order of adding them does not matter.
+    fn settle(&mut self) {
+        self.stations = join::join(std::mem::take(&mut self.stations), &mut self.notices);
+        self.entries.sort_by_cached_key(|Entry { summary, content, .. }| {
+            let is_product = !matches!(content, Some(Content::Observations(_)));
+            (content.is_none(), is_product, summary.kind, summary.first, summary.name.clone())
+        });
+    }
 
     /// Joins the observation files of each marker.
-    pub(crate) fn finish(self) -> Inputs {
-        Inputs::default()
+    pub(crate) fn finish(mut self) -> Inputs {
+        self.settle();
+        let mut inputs = Inputs { stations: self.stations, ..Inputs::default() };
+        for Entry { summary: FileSummary { name, kind, bytes, sha256, .. }, content, notices, .. } in self.entries {
+            if let Some(content) = content.filter(|_| inputs.files.iter().all(|file| file.sha256 != sha256)) {
+                inputs.products.add(content);
+            }
+            inputs.files.push(InputFile { name, kind: kind.into(), bytes, sha256 });
+            inputs.notices.extend(notices);
+        }
+        inputs.notices.extend(self.notices);
+        inputs
     }
 }
 

@@ -29,6 +29,13 @@ pub struct AntennaSetup {
     pub offset_enu_m: Vec3,
 }
 
+impl AntennaSetup {
+    /// The same antenna in the same place, from whatever time.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (&self.model, &self.radome, self.offset_enu_m) == (&other.model, &other.radome, other.offset_enu_m)
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Epoch {
     /// By the receiver's clock.

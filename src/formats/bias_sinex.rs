@@ -1,0 +1,98 @@
+//! Satellite biases in Bias-SINEX 1.00, absolute (OSB) and relative (DSB).
+
+use super::log::Log;
+use super::records::{BiasFile, BiasRow, Observable};
+use super::text::{Line, Lines, Words, is_other_system, number, sinex_time, text};
+use crate::gnss::{Band, Cycles, Error, GpsTime, Metres, Satellite, Signal, Span, System};
+
+/// Opens the comment in which a Trilane product names its clocks; the digit is the comment's version.
+const CLOCK_COMMENT: &str = " TRILANE_CLOCKS 1 ";
+
+pub fn read(lines: &mut Lines, log: &mut Log) -> Result<BiasFile, Error> {
+    let mut file = BiasFile { name: log.name.clone(), ..BiasFile::default() };
+    let (mut in_solution, mut ended, mut without_value) = (false, false, 0);
+    while let Some(line) = lines.next() {
+        if line.starts_with("%=BIA") {
+            let mut words = line.words_from(5).map(text);
+            log.format = format!("Bias-SINEX {}", words.next().unwrap_or_default());
+            file.agency = words.next().unwrap_or_default();
+        } else if line.starts_with("+BIAS/SOLUTION") || line.starts_with("-BIAS/SOLUTION") {
+            in_solution = line.starts_with("+");
+            ended = !in_solution;
+        } else if line.starts_with(" APC_MODEL") {
+            file.antenna_model = line.words_from(10).next().filter(|&name| name != b"NONE").map(text);
+        } else if line.starts_with(CLOCK_COMMENT) {
+            let mut words = line.words_from(CLOCK_COMMENT.len());
+            file.clock_product = words.next().map(|agency| (text(agency).replace('-', ""), text(words.0)));
+        } else if in_solution && is_satellite_row(line) {
+            match row(line).filter(|_| line.terminated) {
+                Some(Row::Bias(row)) => file.rows.push(row),
+                Some(Row::WithoutValue) => without_value += 1,
+                Some(Row::OtherSignal) => {}
+                None => log.skip(line),
+            }
+        }
+    }
+    if !ended {
+        log.cut_off();
+    }
+    if without_value > 0 {
+        log.note("biases-without-value", format!("rows left out because their value is not a number: {without_value}."));
+    }
+    if file.rows.is_empty() { Err(log.nothing_usable("biases of Galileo, GPS, BeiDou or QZSS")) } else { Ok(file) }
+}
+
+fn is_satellite_row(line: Line) -> bool {
+    matches!(line.field(0, 5), b"OSB" | b"DSB" | b"DCB")
+        && line.field(15, 24).is_empty()
+        && !is_other_system(line.columns(11, 14))
+}
+
+enum Row {
+    Bias(BiasRow),
+    WithoutValue,
+    OtherSignal,
+}
+
+fn row(line: Line) -> Option<Row> {
+    let satellite = Satellite::from_bytes(line.columns(11, 14))?;
+    let Some(observable) = observable(satellite.system, line.field(25, 29)) else { return Some(Row::OtherSignal) };
+    let relative_to = match (line.field(0, 5), observable, self::observable(satellite.system, line.field(30, 34))) {
+        (b"OSB", ..) => None,
+        (_, Observable::Code(_), Some(Observable::Code(other))) => Some(other),
+        _ => return Some(Row::OtherSignal),
+    };
+    let mut words = line.words_from(34);
+    let span = Span { start: time(words.next()?, GpsTime::MIN)?, end: time(words.next()?, GpsTime::MAX)? };
+    let unit = match (words.next()?, observable) {
+        (b"ns", _) => Metres::from_nanoseconds(1.0),
+        (b"cyc", Observable::Phase(signal)) => signal.band.metres(Cycles(1.0)),
+        _ => return None,
+    };
+    let value = words.next()?;
+    if value.to_ascii_lowercase().ends_with(b"nan") || value.starts_with(b"*") {
+        return Some(Row::WithoutValue);
+    }
+    let value = unit * number(value).filter(|value| value.abs() < 1e6)?;
+    let sigma = words.number().filter(|sigma| (0.0..1e6).contains(sigma)).map(|sigma| unit * sigma);
+    let slope_m_s = unit.0 * words.number().filter(|slope| slope.abs() < 1e3).unwrap_or(0.0);
+    Some(Row::Bias(BiasRow { satellite, observable, relative_to, span, value, slope_m_s, sigma }))
+}
+
+fn observable(system: System, name: &[u8]) -> Option<Observable> {
+    let &[kind, digit, mode] = name else { return None };
+    let signal = Signal { band: Band::from_rinex(system, digit)?, mode };
+    match kind {
+        b'C' => Some(Observable::Code(signal)),
+        b'L' => Some(Observable::Phase(signal)),
+        _ => None,
+    }
+}
+
+/// Zeros leave an end `open`. Second 86399 means midnight, so that days meet.
+fn time(field: &[u8], open: GpsTime) -> Option<GpsTime> {
+    if field.iter().all(|byte| b"0:".contains(byte)) {
+        return Some(open);
+    }
+    Some(sinex_time(field)? + if field.ends_with(b":86399") { 1.0 } else { 0.0 })
+}

@@ -1,0 +1,78 @@
+//! Tells a file's format from its first bytes.
+
+use super::text::{Line, Words};
+
+/// How much of a file [`detect`] wants to see.
+pub const HEAD_BYTES: usize = 8192;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Observations,
+    Navigation,
+    Sp3,
+    Clock,
+    BiasSinex,
+    Antex,
+    Blq,
+}
+
+/// What a file turned out to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detected {
+    Readable(Format),
+    /// Of no use here, with what it is.
+    Unrelated(&'static str),
+    /// Probably meant as an input: an error code, and the cause with what to do.
+    Mistaken(&'static str, &'static str),
+}
+
+pub fn detect(head: &[u8]) -> Detected {
+    if head.iter().all(|&byte| byte <= b' ') {
+        return Detected::Mistaken("file-empty", "the file is empty. Download or copy it again.");
+    }
+    let mut lines = head.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii_end).filter(|line| !line.is_empty());
+    let first = Line { bytes: lines.next().unwrap_or_default(), number: 1, terminated: true };
+    by_first_line(first).or_else(|| by_content(head).map(Detected::Readable)).unwrap_or_else(|| super::mistaken::detect(head))
+}
+
+fn by_first_line(first: Line) -> Option<Detected> {
+    let format = if let Some(content) = first.labelled("RINEX VERSION / TYPE") {
+        let mut words = content.words_from(0);
+        let version = words.number()?;
+        match words.next()?[0].to_ascii_uppercase() {
+            _ if version >= 5.0 => {
+                return Some(Detected::Mistaken("format-unsupported", "this RINEX version is too new. Convert to RINEX 4."));
+            }
+            b'O' => Format::Observations,
+            b'N' if version < 3.0 || !b"RSI".contains(&content.byte(40)) => Format::Navigation,
+            b'C' => Format::Clock,
+            b'M' => return Some(Detected::Unrelated("RINEX meteorological data")),
+            _ => return Some(Detected::Unrelated("RINEX data of a system that Trilane does not use")),
+        }
+    } else if first.labelled("CRINEX VERS   / TYPE").is_some() {
+        Format::Observations
+    } else if first.labelled("ANTEX VERSION / SYST").is_some() {
+        Format::Antex
+    } else if matches!(first.bytes, [b'#', b'a'..=b'd', b'P' | b'V', b'1' | b'2', ..]) {
+        Format::Sp3
+    } else if first.starts_with("%=BIA") {
+        Format::BiasSinex
+    } else {
+        return None;
+    };
+    Some(Detected::Readable(format))
+}
+
+/// The formats that have no fixed first line.
+fn by_content(head: &[u8]) -> Option<Format> {
+    let has = |text: &str| memchr::memmem::find(head, text.as_bytes()).is_some();
+    let lines = || head.split(|byte| b"\r\n".contains(byte));
+    let is_loading_row = |line| Words(line).count() == 11 && Words(line).numbers::<11>().is_some();
+    if has("$$") && (has("Ocean loading") || lines().any(is_loading_row)) {
+        Some(Format::Blq)
+    } else if has("START OF ANTENNA") && has("TYPE / SERIAL NO") && has("ZEN1 / ZEN2 / DZEN") {
+        Some(Format::Antex)
+    } else {
+        None
+    }
+}

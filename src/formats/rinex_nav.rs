@@ -1,0 +1,147 @@
+//! Keplerian broadcast ephemerides in RINEX navigation files, versions 2 to 4.
+
+use super::log::Log;
+use super::records::{Ephemeris, NavigationFile};
+use super::text::{Line, Lines, TimeScale, Words, is_other_system};
+use crate::gnss::{Error, GpsTime, Satellite, System};
+
+const FIELD_WIDTH: usize = 19;
+const WEEK_S: f64 = 604_800.0;
+/// The lines of a record after its first, up to the one with the group delays.
+const ORBIT_LINES: usize = 6;
+
+pub fn read(lines: &mut Lines, log: &mut Log) -> Result<NavigationFile, Error> {
+    let mut file = NavigationFile { name: log.name.clone(), ..NavigationFile::default() };
+    let version = read_header(&mut file, lines);
+    log.format = format!("RINEX navigation {version:.2}");
+    let indent = if version < 3.0 { 3 } else { 4 };
+    let mut is_wanted = true;
+    while let Some(line) = lines.next() {
+        let number = line.number;
+        if line.starts_with(">") {
+            let mut words = line.words_from(1);
+            let [record, source, message] = [(); 3].map(|()| words.next().unwrap_or_default());
+            // The newer messages (CNAV and its like) have other elements and other clock references.
+            is_wanted = record == b"EPH" && matches!(message, b"LNAV" | b"INAV" | b"FNAV" | b"D1" | b"D2");
+            if record == b"ION" && source.starts_with(b"G") && message == b"LNAV" && file.klobuchar.is_none() {
+                let values = read_values::<3>(lines, indent);
+                file.klobuchar = values.map(|[a, b, c]| [[a[1], a[2], a[3], b[0]], [b[1], b[2], b[3], c[0]]]);
+            }
+        } else if is_wanted && !line.field(0, 3).is_empty() && !is_other_system(line.columns(0, 3)) {
+            let id = if version < 3.0 { [b'G', line.byte(0), line.byte(1)] } else { [0, 1, 2].map(|at| line.byte(at)) };
+            let opening = Satellite::from_bytes(&id).zip(Words(line.columns(indent - 1, indent + FIELD_WIDTH)).time());
+            let Some(((satellite, date), clock)) = opening.zip(values(line, indent, 1)) else {
+                log.skip(line);
+                continue;
+            };
+            match read_values(lines, indent).and_then(|orbit| ephemeris(satellite, date, clock, orbit)) {
+                Some(ephemeris) => file.ephemerides.push(ephemeris),
+                None if lines.next().is_none() => log.cut_off(),
+                None => {
+                    lines.unread();
+                    log.skip_number(number);
+                }
+            }
+        }
+    }
+    if file.ephemerides.is_empty() { Err(log.nothing_usable("ephemerides of Galileo, GPS, BeiDou or QZSS")) } else { Ok(file) }
+}
+
+/// Gives the format's version.
+fn read_header(file: &mut NavigationFile, lines: &mut Lines) -> f64 {
+    let (mut version, mut alpha, mut beta) = (3.0, None, None);
+    while let Some(line) = lines.next().filter(|line| line.labelled("END OF HEADER").is_none()) {
+        let four = |start: usize| {
+            let [a, b, c, d] = [0, 12, 24, 36].map(|offset| line.number(start + offset, start + offset + 12));
+            Some([a?, b?, c?, d?])
+        };
+        if line.labelled("RINEX VERSION / TYPE").is_some() {
+            version = line.words_from(0).number().unwrap_or(version);
+        } else if line.starts_with("GPSA") {
+            alpha = four(5);
+        } else if line.starts_with("GPSB") {
+            beta = four(5);
+        } else if line.labelled("ION ALPHA").is_some() {
+            alpha = four(2);
+        } else if line.labelled("ION BETA").is_some() {
+            beta = four(2);
+        }
+    }
+    file.klobuchar = alpha.zip(beta).map(<[_; 2]>::from);
+    version
+}
+
+/// The four fields of a line, from the `first` on; blank ones are zero.
+fn values(line: Line, indent: usize, first: usize) -> Option<[f64; 4]> {
+    let mut values = [0.0; 4];
+    for (index, value) in values.iter_mut().enumerate().skip(first) {
+        let start = indent + index * FIELD_WIDTH;
+        if !line.field(start, start + FIELD_WIDTH).is_empty() {
+            *value = line.number(start, start + FIELD_WIDTH)?;
+        }
+    }
+    line.terminated.then_some(values)
+}
+
+/// The fields of a record's next lines; zero stands for a date.
+fn read_values<const N: usize>(lines: &mut Lines, indent: usize) -> Option<[[f64; 4]; N]> {
+    let mut rows = [[0.0; 4]; N];
+    let mut count = 0;
+    while count < N {
+        let line = lines.next()?;
+        if !line.field(0, 3).is_empty() {
+            lines.unread();
+            return None;
+        }
+        if !line.is_blank() {
+            let is_dated = count == 0 && Words(line.columns(indent, indent + FIELD_WIDTH)).time().is_some();
+            rows[count] = values(line, indent, is_dated as usize)?;
+            count += 1;
+        }
+    }
+    Some(rows)
+}
+
+fn ephemeris(satellite: Satellite, date: GpsTime, clock: [f64; 4], orbit: [[f64; 4]; ORBIT_LINES]) -> Option<Ephemeris> {
+    let [_, crs, delta_n, m0] = orbit[0];
+    let [cuc, e, cus, sqrt_a] = orbit[1];
+    let [toe_of_week, cic, omega0, cis] = orbit[2];
+    let [i0, crc, omega, omega_dot] = orbit[3];
+    let [i_dot, source, ..] = orbit[4];
+    let [_, health, first_delay, second_delay] = orbit[5];
+    if !(4e3..8e3).contains(&sqrt_a) || !(0.0..0.5).contains(&e) || clock[1].abs() > 1.0 {
+        return None;
+    }
+    let system = satellite.system;
+    let toc = if system == System::BeiDou { TimeScale::BeiDou.to_gps(date) } else { date };
+    // The week is taken from the date, since programs disagree on how to count it.
+    let toe = toc + ((toe_of_week - date.seconds_of_week() + WEEK_S / 2.0).rem_euclid(WEEK_S) - WEEK_S / 2.0);
+    // QZSS sends either L1 C/A or L1 C/B, and marks the other unhealthy.
+    let ignored_health = if system == System::Qzss { 0b1_0001 } else { 0 };
+    let has_second_delay = matches!(system, System::Galileo | System::BeiDou);
+    let (fnav_bit, fnav_clock_bit) = (1 << 1, 1 << 8);
+    Some(Ephemeris {
+        satellite,
+        toc,
+        toe,
+        clock: [clock[1], clock[2], clock[3]],
+        sqrt_a,
+        e,
+        m0,
+        delta_n,
+        omega0,
+        omega_dot,
+        omega,
+        i0,
+        i_dot,
+        cuc,
+        cus,
+        crc,
+        crs,
+        cic,
+        cis,
+        healthy: health as u32 & !ignored_health == 0,
+        group_delays_s: [first_delay, if has_second_delay { second_delay } else { 0.0 }],
+        inav: system == System::Galileo && source as u32 & (fnav_bit | fnav_clock_bit) == 0,
+    })
+}
