@@ -37,7 +37,10 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<BiasFile, Error> {
         log.cut_off();
     }
     if without_value > 0 {
-        log.note("biases-without-value", format!("rows left out because their value is not a number: {without_value}."));
+        log.note(
+            "biases-without-value",
+            format!("rows left out because their value is not a number: {without_value}."),
+        );
     }
     if file.rows.is_empty() { Err(log.nothing_usable("biases of Galileo, GPS, BeiDou or QZSS")) } else { Ok(file) }
 }

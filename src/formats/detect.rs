@@ -30,9 +30,12 @@ pub fn detect(head: &[u8]) -> Detected {
     if head.iter().all(|&byte| byte <= b' ') {
         return Detected::Mistaken("file-empty", "the file is empty. Download or copy it again.");
     }
-    let mut lines = head.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii_end).filter(|line| !line.is_empty());
+    let mut lines =
+        head.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii_end).filter(|line| !line.is_empty());
     let first = Line { bytes: lines.next().unwrap_or_default(), number: 1, terminated: true };
-    by_first_line(first).or_else(|| by_content(head).map(Detected::Readable)).unwrap_or_else(|| super::mistaken::detect(head))
+    by_first_line(first)
+        .or_else(|| by_content(head).map(Detected::Readable))
+        .unwrap_or_else(|| super::mistaken::detect(head))
 }
 
 fn by_first_line(first: Line) -> Option<Detected> {
@@ -41,7 +44,10 @@ fn by_first_line(first: Line) -> Option<Detected> {
         let version = words.number()?;
         match words.next()?[0].to_ascii_uppercase() {
             _ if version >= 5.0 => {
-                return Some(Detected::Mistaken("format-unsupported", "this RINEX version is too new. Convert to RINEX 4."));
+                return Some(Detected::Mistaken(
+                    "format-unsupported",
+                    "this RINEX version is too new. Convert to RINEX 4.",
+                ));
             }
             b'O' => Format::Observations,
             b'N' if version < 3.0 || !b"RSI".contains(&content.byte(40)) => Format::Navigation,

@@ -4,7 +4,10 @@ use super::detect::Detected;
 
 macro_rules! raw_log {
     ($what:literal, $converter:literal) => {
-        Detected::Mistaken("raw-receiver-log", concat!("this is ", $what, ". Convert it to RINEX with ", $converter, "."))
+        Detected::Mistaken(
+            "raw-receiver-log",
+            concat!("this is ", $what, ". Convert it to RINEX with ", $converter, "."),
+        )
     };
 }
 
@@ -42,7 +45,9 @@ fn receiver_log(head: &[u8]) -> Option<Detected> {
         raw_log!("a u-blox UBX log", "RTKLIB's convbin or RTKCONV")
     } else if has_frames(head, b"$@", |frame| little(frame, 6).filter(|&length| length >= 8)) {
         raw_log!("a Septentrio SBF log", "Septentrio's sbf2rin or RTKLIB's convbin")
-    } else if has_frames(head, b"\xd3", |frame| Some(little(frame, 1).map(swapped).filter(|&length| length < 1024)? + 6)) {
+    } else if has_frames(head, b"\xd3", |frame| {
+        Some(little(frame, 1).map(swapped).filter(|&length| length < 1024)? + 6)
+    }) {
         raw_log!("an RTCM 3 stream", "RTKLIB's convbin")
     } else if count(b"\xaa\x44\x12\x1c") > 0 || count(b"#RANGE") > 1 {
         raw_log!("a NovAtel log", "NovAtel Convert or RTKLIB's convbin")
@@ -74,7 +79,8 @@ fn has_frames(head: &[u8], sync: &[u8], length: impl Fn(&[u8]) -> Option<usize>)
     let is_chain = |start: usize| {
         let next = |frame: &&[u8]| {
             let rest = &head[head.len() - frame.len()..];
-            rest.get(length(frame)?..).filter(|rest| rest.starts_with(sync) || rest.starts_with(b"$G") || rest.is_empty())
+            rest.get(length(frame)?..)
+                .filter(|rest| rest.starts_with(sync) || rest.starts_with(b"$G") || rest.is_empty())
         };
         // Shorter sync words turn up by chance more often, and so need a longer chain.
         std::iter::successors(Some(&head[start..]), next).take(3).count() >= 4 - sync.len()

@@ -44,7 +44,11 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<NavigationFile, Error> {
             }
         }
     }
-    if file.ephemerides.is_empty() { Err(log.nothing_usable("ephemerides of Galileo, GPS, BeiDou or QZSS")) } else { Ok(file) }
+    if file.ephemerides.is_empty() {
+        Err(log.nothing_usable("ephemerides of Galileo, GPS, BeiDou or QZSS"))
+    } else {
+        Ok(file)
+    }
 }
 
 /// Gives the format's version.
@@ -102,7 +106,12 @@ fn read_values<const N: usize>(lines: &mut Lines, indent: usize) -> Option<[[f64
     Some(rows)
 }
 
-fn ephemeris(satellite: Satellite, date: GpsTime, clock: [f64; 4], orbit: [[f64; 4]; ORBIT_LINES]) -> Option<Ephemeris> {
+fn ephemeris(
+    satellite: Satellite,
+    date: GpsTime,
+    clock: [f64; 4],
+    orbit: [[f64; 4]; ORBIT_LINES],
+) -> Option<Ephemeris> {
     let [_, crs, delta_n, m0] = orbit[0];
     let [cuc, e, cus, sqrt_a] = orbit[1];
     let [toe_of_week, cic, omega0, cis] = orbit[2];

@@ -43,15 +43,19 @@ impl FileSummary {
                 let seen = satellites(epochs().flat_map(|epoch| &epoch.measurements).map(|value| value.satellite));
                 new("observations", &[&markers.join(", "), &seen]).sampled(epochs().map(|epoch| epoch.time))
             }
-            Content::Orbits(file) => new("orbits", &[&file.agency, &file.frame, &satellites(file.satellites.keys().copied())])
-                .sampled(longest(file.satellites.values()).iter().map(|sample| sample.time)),
+            Content::Orbits(file) => {
+                new("orbits", &[&file.agency, &file.frame, &satellites(file.satellites.keys().copied())])
+                    .sampled(longest(file.satellites.values()).iter().map(|sample| sample.time))
+            }
             Content::Clocks(file, lanes) => {
                 let lanes = if lanes.is_some() { "with wide-lane biases" } else { "" };
                 new("clocks", &[&file.agency, &satellites(file.satellites.keys().copied()), lanes])
                     .sampled(longest(file.satellites.values()).iter().map(|sample| sample.0))
             }
-            Content::Navigation(file) => new("navigation", &[&satellites(file.ephemerides.iter().map(|set| set.satellite))])
-                .spanning(file.ephemerides.iter().map(|set| set.toc)),
+            Content::Navigation(file) => {
+                new("navigation", &[&satellites(file.ephemerides.iter().map(|set| set.satellite))])
+                    .spanning(file.ephemerides.iter().map(|set| set.toc))
+            }
             Content::Attitude(file) => new("attitude", &[&satellites(file.satellites.keys().copied())])
                 .sampled(longest(file.satellites.values()).iter().map(|sample| sample.0)),
             Content::Biases(file) => {
@@ -60,8 +64,10 @@ impl FileSummary {
                 new("biases", &[&file.agency, what, &satellites(file.rows.iter().map(|row| row.satellite))])
                     .spanning(file.rows.iter().flat_map(|row| [row.span.start, row.span.end]))
             }
-            Content::LaneBiases(file) => new("biases", &["phase by lane", &satellites(file.rows.iter().map(|row| row.satellite))])
-                .spanning(file.rows.iter().flat_map(|row| [row.span.start, row.span.end])),
+            Content::LaneBiases(file) => {
+                new("biases", &["phase by lane", &satellites(file.rows.iter().map(|row| row.satellite))])
+                    .spanning(file.rows.iter().flat_map(|row| [row.span.start, row.span.end]))
+            }
             Content::Antennas(file) => {
                 let receivers = file.antennas.iter().filter(|antenna| antenna.satellite.is_none()).count();
                 let code = file.antennas.first().map_or("", |antenna| &antenna.sinex_code);
@@ -69,12 +75,18 @@ impl FileSummary {
                 new("antennas", &[code, &in_orbit, &counted(receivers, "receiver antenna")])
             }
             Content::OceanLoading(sites) => new("ocean-loading", &[&counted(sites.len(), "station")]),
-            Content::EarthRotation(rows) => new("earth-rotation", &["polar motion"]).sampled(rows.iter().map(|row| row.time)),
-            Content::Ionosphere(file) => new("ionosphere", &[&counted(file.maps.len(), "map")]).sampled(file.maps.iter().map(|map| map.time)),
+            Content::EarthRotation(rows) => {
+                new("earth-rotation", &["polar motion"]).sampled(rows.iter().map(|row| row.time))
+            }
+            Content::Ionosphere(file) => {
+                new("ionosphere", &[&counted(file.maps.len(), "map")]).sampled(file.maps.iter().map(|map| map.time))
+            }
             Content::Weather(grid) => new("weather", &[&format!("{}° grid", grid.step_deg)]),
             Content::StationCoordinates(stations) => new("coordinates", &[&counted(stations.len(), "station")])
                 .spanning(stations.iter().map(|station| station.epoch)),
-            Content::Geoid(grid) => new("geoid", &[&format!("{} by {} points", grid.latitudes_deg.count, grid.longitudes_deg.count)]),
+            Content::Geoid(grid) => {
+                new("geoid", &[&format!("{} by {} points", grid.latitudes_deg.count, grid.longitudes_deg.count)])
+            }
         }
     }
 

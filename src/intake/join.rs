@@ -16,11 +16,16 @@ pub fn join(mut parts: Vec<Observations>, notices: &mut Vec<Notice>) -> Vec<Obse
         }
         put_in_order(part, notices);
     }
-    parts.sort_by_cached_key(|part| (marker_key(&part.marker_name), part.epochs.first().map(|epoch| epoch.time), part.files.clone()));
+    parts.sort_by_cached_key(|part| {
+        (marker_key(&part.marker_name), part.epochs.first().map(|epoch| epoch.time), part.files.clone())
+    });
     let mut stations: Vec<Observations> = vec![];
     let mut first_of_marker = 0;
     for mut part in parts {
-        if stations.get(first_of_marker).is_some_and(|first| marker_key(&first.marker_name) != marker_key(&part.marker_name)) {
+        if stations
+            .get(first_of_marker)
+            .is_some_and(|first| marker_key(&first.marker_name) != marker_key(&part.marker_name))
+        {
             first_of_marker = stations.len();
         }
         let namesakes = &mut stations[first_of_marker..];
@@ -64,9 +69,16 @@ fn are_two_receivers(station: &Observations, part: &Observations) -> bool {
         let near = station.epochs.partition_point(|other| other.time < epoch.time - 0.004);
         let Some(other) = station.epochs.get(near).filter(|other| other.time <= epoch.time + 0.004) else { continue };
         for measurement in &epoch.measurements {
-            let twin = other.measurements.iter().find(|twin| (twin.satellite, twin.band) == (measurement.satellite, measurement.band));
+            let twin = other
+                .measurements
+                .iter()
+                .find(|twin| (twin.satellite, twin.band) == (measurement.satellite, measurement.band));
             match measurement.code().zip(twin.and_then(|twin| twin.code())) {
-                Some(((signal, code), (twin_signal, twin_code))) if signal == twin_signal && (code - twin_code).0.abs() < 0.01 => same += 1,
+                Some(((signal, code), (twin_signal, twin_code)))
+                    if signal == twin_signal && (code - twin_code).0.abs() < 0.01 =>
+                {
+                    same += 1
+                }
                 Some(((_, code), (_, twin_code))) if (code - twin_code).0.abs() > 0.01 => different += 1,
                 _ => {}
             }
@@ -81,14 +93,17 @@ fn append(station: &mut Observations, mut part: Observations, notices: &mut Vec<
     let doubt = match distance_m {
         Some(metres) if metres > SAME_PLACE_M => Some(format!("their header positions are {metres:.0} m apart")),
         _ if station.marker_name == UNNAMED => Some("they name no marker".into()),
-        _ if numbers[0] != numbers[1] && !numbers.contains(&&String::new()) => Some("their marker numbers differ".into()),
+        _ if numbers[0] != numbers[1] && !numbers.contains(&&String::new()) => {
+            Some("their marker numbers differ".into())
+        }
         _ => None,
     };
     // One warning for a marker is enough, however many hourly files it has.
     let subject = format!("were joined as marker {}", station.marker_name);
     if let Some(doubt) = doubt.filter(|_| !notices.iter().any(|notice| notice.message.contains(&subject))) {
         let files = [&station.files, &part.files].map(|files| files.first().map_or("", String::as_str)).join(" and ");
-        let message = format!("{files} {subject}, though {doubt}. If they are from two places, solve them one at a time.");
+        let message =
+            format!("{files} {subject}, though {doubt}. If they are from two places, solve them one at a time.");
         notices.push(Notice::warning("markers-joined", message));
     }
     station.approximate_xyz_m = station.approximate_xyz_m.or(part.approximate_xyz_m);

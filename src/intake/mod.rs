@@ -45,7 +45,8 @@ impl Entry {
     }
 
     fn refused(name: &str, error: Error) -> Self {
-        let cause = error.message.strip_prefix(name).map_or(&*error.message, |rest| rest.trim_start_matches([':', ' ']));
+        let cause =
+            error.message.strip_prefix(name).map_or(&*error.message, |rest| rest.trim_start_matches([':', ' ']));
         let notice = Notice::warning(&error.code, format!("{name} is ignored: {cause}"));
         let entry = Self::without_content(FileSummary::new(name, "ignored", cause), vec![notice]);
         Self { refusal: Some(error), ..entry }

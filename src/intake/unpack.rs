@@ -34,7 +34,9 @@ pub fn unpack(name: &str, source: &mut dyn Read) -> Result<Vec<Entry>, Error> {
     let outcome = unpacker.file(name, &mut Counted { source, count: &budget.packed, budget: &budget }, 0);
     if budget.is_exceeded() {
         let limit = format!("{} GiB, or over {MAX_EXPANSION} times its own size", MAX_UNPACKED_BYTES / MIB / 1024);
-        return Err(Log::new(name).error(TOO_LARGE, format!("the file unpacks to over {limit}. Give its parts instead.")));
+        return Err(
+            Log::new(name).error(TOO_LARGE, format!("the file unpacks to over {limit}. Give its parts instead."))
+        );
     }
     outcome.map(|()| unpacker.entries)
 }
@@ -131,7 +133,8 @@ impl Unpacker<'_> {
             };
         };
         if depth >= MAX_NESTING {
-            return Err(log.error(TOO_LARGE, format!("the file is packed more than {MAX_NESTING} times over. Unpack it first.")));
+            return Err(log
+                .error(TOO_LARGE, format!("the file is packed more than {MAX_NESTING} times over. Unpack it first.")));
         }
         let (budget, depth) = (self.budget, depth + 1);
         let mut entry = match container {
@@ -153,7 +156,9 @@ impl Unpacker<'_> {
             survive(error, log)?;
         }
         if bytes.len() as u64 > MAX_ZIP_BYTES {
-            return Err(log.error(TOO_LARGE, format!("the zip file has over {} MiB. Unpack it first.", MAX_ZIP_BYTES / MIB)));
+            return Err(
+                log.error(TOO_LARGE, format!("the zip file has over {} MiB. Unpack it first.", MAX_ZIP_BYTES / MIB))
+            );
         }
         let budget = self.budget;
         let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(&bytes)) else {
@@ -164,7 +169,11 @@ impl Unpacker<'_> {
                 let path = text(member.name_raw());
                 self.member(log, &path, &mut budget.unpacked(member), depth)?;
             }
-            return if self.entries.len() > before { Ok(Entry::archive(&log.name)) } else { Err(log.nothing_usable("whole file")) };
+            return if self.entries.len() > before {
+                Ok(Entry::archive(&log.name))
+            } else {
+                Err(log.nothing_usable("whole file"))
+            };
         };
         for index in 0..archive.len() {
             let member = archive.by_index(index).map_err(|error| {
@@ -197,7 +206,9 @@ impl Unpacker<'_> {
     /// One bad member does not spoil the others.
     fn member(&mut self, archive: &Log, path: &str, source: &mut dyn Read, depth: usize) -> Result<(), Error> {
         if self.entries.len() >= MAX_MEMBERS {
-            return Err(archive.error(TOO_LARGE, format!("the archive has over {MAX_MEMBERS} files. Give only those needed.")));
+            return Err(
+                archive.error(TOO_LARGE, format!("the archive has over {MAX_MEMBERS} files. Give only those needed."))
+            );
         }
         if path.ends_with(['/', '\\']) {
             return Ok(());
@@ -205,7 +216,9 @@ impl Unpacker<'_> {
         let path: String = path.trim_start_matches("./").chars().take(1024).collect();
         let name = format!("{}/{path}", archive.name);
         match self.file(&name, source, depth) {
-            Err(error) if error.code != TOO_LARGE && !self.budget.is_exceeded() => self.entries.push(Entry::refused(&name, error)),
+            Err(error) if error.code != TOO_LARGE && !self.budget.is_exceeded() => {
+                self.entries.push(Entry::refused(&name, error))
+            }
             outcome => outcome?,
         }
         Ok(())
@@ -220,7 +233,8 @@ fn read(format: Format, source: &mut dyn Read, log: &mut Log) -> Result<Entry, E
     };
     match lines.finish() {
         Some(Interruption::LongLine(number)) => {
-            let message = format!("line {number} is longer than {MAX_LINE_BYTES} bytes. The file is damaged; get a new copy.");
+            let message =
+                format!("line {number} is longer than {MAX_LINE_BYTES} bytes. The file is damaged; get a new copy.");
             return Err(log.error("line-too-long", message));
         }
         Some(Interruption::Io(error)) => survive(error, log)?,

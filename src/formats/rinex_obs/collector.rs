@@ -90,7 +90,9 @@ impl Collector {
     pub fn event(&mut self, event: EpochLine, header: &mut Header, lines: &mut Lines, log: &mut Log) {
         for _ in 0..event.count {
             let Some(line) = lines.next() else { break };
-            if EpochLine::parse(line, header).is_some_and(|epoch| epoch.date.is_some()) && line.labelled("COMMENT").is_none() {
+            if EpochLine::parse(line, header).is_some_and(|epoch| epoch.date.is_some())
+                && line.labelled("COMMENT").is_none()
+            {
                 lines.unread();
                 break;
             }
@@ -145,7 +147,8 @@ impl Collector {
                 let in_use = &mut self.phase_modes[slot(satellite)][columns.band.index()];
                 let recent = in_use.filter(|&(_, seen)| (self.time - seen).abs() <= PHASE_MODE_HOLD_S);
                 if recent.is_none_or(|(rank, _)| column.rank <= rank) {
-                    let squared = satellite.system == System::Gps && header.squared.get(columns.band.index()) == Some(&true);
+                    let squared =
+                        satellite.system == System::Gps && header.squared.get(columns.band.index()) == Some(&true);
                     measurement.set_phase(column.mode, Cycles(phase));
                     measurement.lock_lost = flags & 1 != 0;
                     measurement.half_cycle = (flags & 2 != 0) != squared;
@@ -211,7 +214,10 @@ impl Collector {
         for system in System::ALL.into_iter().filter(|&system| self.seen[system as usize]) {
             let layout = &header.layouts[system as usize];
             if layout.used.is_empty() {
-                log.warn("observation-types-missing", format!("{system} is left out: the header lists no types for it."));
+                log.warn(
+                    "observation-types-missing",
+                    format!("{system} is left out: the header lists no types for it."),
+                );
             } else if !layout.unused.is_empty() {
                 unused.push(format!("{system} {}", layout.unused.join(" ")));
             }

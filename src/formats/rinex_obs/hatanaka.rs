@@ -110,7 +110,13 @@ impl Decoder {
         if is_whole { Ok(epoch) } else { Err(Failure::Damaged(line.number)) }
     }
 
-    fn read_satellites(&mut self, epoch: EpochLine, header: &Header, collector: &mut Collector, lines: &mut Lines) -> Result<(), Failure> {
+    fn read_satellites(
+        &mut self,
+        epoch: EpochLine,
+        header: &Header,
+        collector: &mut Collector,
+        lines: &mut Lines,
+    ) -> Result<(), Failure> {
         self.epoch += 1;
         collector.begin_epoch(epoch, header);
         for id in self.satellites.chunks(3) {
@@ -157,7 +163,8 @@ impl Track {
                 }
                 _ => {
                     let (kernel, value) = arc.as_mut()?;
-                    *value = kernel.decompress(signed(field)?).ok().filter(|value| value.unsigned_abs() < 10u64.pow(13))?;
+                    *value =
+                        kernel.decompress(signed(field)?).ok().filter(|value| value.unsigned_abs() < 10u64.pow(13))?;
                 }
             }
         }

@@ -177,7 +177,8 @@ impl Header {
                 }
                 continue;
             };
-            let scale = self.scale_factors.iter().rfind(|(of, _, scaled)| *of == Some(system) && name.starts_with(scaled));
+            let scale =
+                self.scale_factors.iter().rfind(|(of, _, scaled)| *of == Some(system) && name.starts_with(scaled));
             let columns = &mut layout.bands[band.index()];
             let columns = if name[0] == b'L' { &mut columns.phases } else { &mut columns.codes };
             let column = Column { index, mode, rank, scale_factor: scale.map_or(1.0, |scale| scale.1) };
@@ -216,7 +217,8 @@ fn extend_types(types: &mut Vec<Vec<u8>>, line: Line, is_first: bool) {
 
 /// Three numbers separated by blanks or in their columns, where a blank field is zero.
 fn three_numbers(line: Line) -> Option<[f64; 3]> {
-    let column = |start| if line.field(start, start + 14).is_empty() { Some(0.0) } else { line.number(start, start + 14) };
+    let column =
+        |start| if line.field(start, start + 14).is_empty() { Some(0.0) } else { line.number(start, start + 14) };
     line.words_from(0).numbers().or_else(|| Some([column(0)?, column(14)?, column(28)?]))
 }
 

@@ -48,7 +48,13 @@ pub fn read(header: &mut Header, collector: &mut Collector, lines: &mut Lines, l
 }
 
 /// Whether the epoch can be used; `None` if the file ends within it.
-fn read_rinex3(epoch: EpochLine, header: &Header, collector: &mut Collector, lines: &mut Lines, log: &mut Log) -> Option<bool> {
+fn read_rinex3(
+    epoch: EpochLine,
+    header: &Header,
+    collector: &mut Collector,
+    lines: &mut Lines,
+    log: &mut Log,
+) -> Option<bool> {
     let mut remaining = epoch.count;
     while remaining > 0 {
         let line = lines.next().filter(|&line| !is_cut(line, 3))?;
@@ -74,7 +80,14 @@ struct Rinex2Buffers {
 
 impl Rinex2Buffers {
     /// Whether the epoch can be used; `None` if the file ends within it.
-    fn read(&mut self, epoch: EpochLine, header: &Header, collector: &mut Collector, lines: &mut Lines, log: &mut Log) -> Option<bool> {
+    fn read(
+        &mut self,
+        epoch: EpochLine,
+        header: &Header,
+        collector: &mut Collector,
+        lines: &mut Lines,
+        log: &mut Log,
+    ) -> Option<bool> {
         self.satellites.clear();
         for row in 1..=epoch.count.div_ceil(RINEX2_SATELLITES_PER_LINE).max(1) {
             self.satellites.extend_from_slice(lines.next()?.columns(32, 68));
@@ -131,7 +144,8 @@ fn add(id: &[u8], line: Line, first_column: usize, header: &Header, collector: &
             return None;
         }
         // A decimal point out of place means shifted columns, and so lost digits.
-        let value = line.number(start, start + VALUE_WIDTH).filter(|&value| line.byte(start + 10) == b'.' || value == 0.0);
+        let value =
+            line.number(start, start + VALUE_WIDTH).filter(|&value| line.byte(start + 10) == b'.' || value == 0.0);
         let value = value.filter(|value| value.abs() < 1e10);
         damaged |= value.is_none();
         Some((value?, line.byte(start + VALUE_WIDTH)))
