@@ -87,3 +87,39 @@ pub fn ocean_loading_enu_m(time: GpsTime, site: &OceanLoadingSite) -> Vec3 {
     });
     Vec3::new(-west, -south, up)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The Reykjavik test case of the IERS program HARDISP, whose 342 lines add 2 % to this 38 mm tide.
+    #[test]
+    fn matches_the_iers_test_case() {
+        let amplitude_mm = [
+            [23.59, 14.81, 4.48, 4.19, 2.73, 0.33, 0.88, 0.05, 0.81, 0.34, 0.34],
+            [5.14, 2.80, 0.89, 0.78, 1.06, 0.74, 0.35, 0.18, 0.04, 0.01, 0.03],
+            [2.09, 0.77, 0.51, 0.21, 1.51, 0.66, 0.47, 0.19, 0.14, 0.08, 0.06],
+        ];
+        let site = OceanLoadingSite {
+            station: "REYK".into(),
+            longitude_latitude_deg: None,
+            amplitude_m: amplitude_mm.map(|row| row.map(|millimetres| millimetres / 1000.0)),
+            phase_lag_deg: [
+                [78.5, 102.3, 76.3, 104.1, -52.0, -160.4, -52.6, -128.0, -174.8, -175.7, -178.1],
+                [54.2, 93.8, 38.9, 96.9, 2.3, -12.5, 3.1, -31.6, -144.4, -122.6, -173.5],
+                [156.2, -167.1, 141.9, -164.9, 155.9, 178.7, 155.6, -168.5, 177.7, 178.7, 179.7],
+            ],
+        };
+        let midnight_utc: GpsTime = "2009-06-25T00:00:15".parse().unwrap();
+        for (hour, [up, south, west]) in [
+            (0.0, [-26.799, -0.581, -4.764]),
+            (4.0, [37.534, 0.503, 6.044]),
+            (8.0, [-1.916, 1.833, -3.916]),
+            (13.0, [-13.621, -4.767, 1.911]),
+            (23.0, [-37.657, 1.315, -8.472]),
+        ] {
+            let enu_mm = ocean_loading_enu_m(midnight_utc + hour * 3600.0, &site) * 1000.0;
+            assert!((enu_mm - Vec3::new(-west, -south, up)).norm() < 0.8, "hour {hour}: {enu_mm}");
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! Slant delays from IONEX maps.
 
 use crate::formats::records::{IonosphereFile, IonosphereMap};
-use crate::gnss::{Geodetic, GpsTime, LookAngles, Metres};
+use crate::gnss::{Geodetic, GpsTime, LookAngles, Metres, Vec3};
 
 /// The delay of one TEC unit on L1: 40.3e16 / f².
 const L1_M_TECU: f64 = 0.162_372;
@@ -36,13 +36,14 @@ fn slant_l1(file: &IonosphereFile, time: GpsTime, place: &Geodetic, look: LookAn
     let sin_zenith = file.earth_radius_m / (file.earth_radius_m + file.shell_height_m) * look.elevation_rad.cos();
     let (sin_arc, cos_arc) = (std::f64::consts::FRAC_PI_2 - look.elevation_rad - sin_zenith.asin()).sin_cos();
     let (sin_azimuth, cos_azimuth) = look.azimuth_rad.sin_cos();
-    let pierce = place.enu_rotation().tr_mul(&[sin_arc * sin_azimuth, sin_arc * cos_azimuth, cos_arc].into());
+    let pierce = place.enu_rotation().tr_mul(&Vec3::new(sin_arc * sin_azimuth, sin_arc * cos_azimuth, cos_arc));
     let latitude_deg = pierce.z.atan2(pierce.xy().norm()).to_degrees();
     let longitude_deg = pierce.y.atan2(pierce.x).to_degrees();
 
     let share = (time - before.time) / (after.time - before.time).max(1.0);
     let interpolate = |layer: fn(&IonosphereMap) -> &[f32]| {
-        let at = |map: &IonosphereMap| bilinear(file, layer(map), latitude_deg, longitude_deg + (time - map.time) / 240.0);
+        let at =
+            |map: &IonosphereMap| bilinear(file, layer(map), latitude_deg, longitude_deg + (time - map.time) / 240.0);
         Some(at(before)? * (1.0 - share) + at(after)? * share)
     };
     let vertical_tecu = interpolate(|map| &map.vertical_tecu)?;
