@@ -1,1 +1,14 @@
-//! Charts, for any plotters backend.
+//! Charts as plain data, drawn on any plotters backend: a canvas in the page, SVG in reports.
+
+mod chart;
+mod decimate;
+mod draw;
+mod frame;
+mod solution;
+mod theme;
+mod ticks;
+
+pub use chart::{Axis, Chart, Layout, Mark, Scale, Series};
+pub use frame::{Frame, Hover, View};
+pub use solution::{SolutionChart, overlay_chart, solution_chart};
+pub use theme::{Colour, Theme};
