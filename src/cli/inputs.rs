@@ -14,7 +14,13 @@ use crate::intake::Intake;
 /// A file that cannot be read is an error if it was named itself, or if the others cannot be
 /// solved without it. Otherwise it is ignored with a warning.
 pub fn read_inputs(paths: &[PathBuf]) -> Result<Intake, Error> {
-    let files = list_files(paths)?;
+    let intake = read_all(paths)?;
+intake.decisive_refusal().map_or(Ok(intake), Err)
+}
+
+/// Like [`read_inputs`], but no file of a folder is needed.
+pub fn read_all(paths: &[PathBuf]) -> Result<Intake, Error> {
+let files = list_files(paths)?;
     let parts: Vec<_> = files.par_iter().with_max_len(1).map(|path| read_file(path)).collect();
     let mut intake = Intake::default();
     for (path, part) in files.iter().zip(parts) {
@@ -22,9 +28,7 @@ pub fn read_inputs(paths: &[PathBuf]) -> Result<Intake, Error> {
             Ok(part) => intake.merge(part),
             Err(error) if paths.contains(path) => return Err(error),
             Err(error) => intake.set_aside(&display_name(path), error)?,
-        }
-    }
-    intake.decisive_refusal().map_or(Ok(intake), Err)
+        } } Ok(intake)
 }
 
 /// Reads one file or archive.

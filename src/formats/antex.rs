@@ -1,9 +1,10 @@
 //! Antenna calibrations in ANTEX 1.4, with their variation grids.
 
 use super::log::Log;
+use super::output::{Output, PROGRAM, put, rounded};
 use super::records::{Antenna, AntennaFile, AntennaPattern};
 use super::text::{Line, Lines, is_other_system, number, text};
-use crate::gnss::{Error, GpsTime, Satellite, Span, Vec3};
+use crate::gnss::{Civil, Error, GpsTime, Satellite, Span, Vec3};
 
 pub fn read(lines: &mut Lines, log: &mut Log) -> Result<AntennaFile, Error> {
     let mut file = AntennaFile { name: log.name.clone(), antennas: vec![] };
@@ -118,4 +119,52 @@ fn grid_row(line: Line, columns: usize) -> Option<Vec<f32>> {
         row.push((number(field.trim_ascii()).filter(|mm| mm.abs() < 1e5)? * 1e-3) as f32);
     }
     (row.len() == columns).then_some(row)
+}
+
+/// ANTEX 1.4. An antenna's patterns must share one grid, as the format has it.
+pub fn write(file: &AntennaFile, comments: &[&str]) -> String {
+    let mut output = Output::default();
+    output.labelled("     1.4            M", "ANTEX VERSION / SYST");
+    output.labelled("A", "PCV TYPE / REFANT");
+    output.comments(comments);
+    output.labelled("", "END OF HEADER");
+    for antenna in &file.antennas {
+        let Some(grid) = antenna.patterns.first() else { continue };
+        output.labelled("", "START OF ANTENNA");
+        let name = match antenna.satellite {
+            Some(satellite) => format!("{:<20.20}{:<20}{}", antenna.model, satellite.to_string(), antenna.svn),
+            None => format!("{:<16.16}{}", antenna.model, antenna.radome),
+        };
+        output.labelled(&name, "TYPE / SERIAL NO");
+        output.labelled(&format!("{:20}{PROGRAM:<20}{:6}", "", 0), "METH / BY / # / DATE");
+        let azimuth_step_deg = grid.variation_by_azimuth_m.len().checked_sub(1).map_or(0.0, |steps| 360.0 / steps as f64);
+        output.labelled(&format!("{azimuth_step_deg:8.1}"), "DAZI");
+        let (first, step) = (grid.first_angle_deg, grid.angle_step_deg);
+        let last = first + step * (grid.variation_m.len() as f64 - 1.0);
+        output.labelled(&format!("{first:8.1}{last:6.1}{step:6.1}"), "ZEN1 / ZEN2 / DZEN");
+        output.labelled(&format!("{:6}", antenna.patterns.len()), "# OF FREQUENCIES");
+        for (time, label) in [(antenna.valid.start, "VALID FROM"), (antenna.valid.end, "VALID UNTIL")] {
+            if GpsTime::MIN < time && time < GpsTime::MAX {
+                let Civil { year, month, day, hour, minute, second } = rounded(time, 7);
+                output.labelled(&format!("{year:6}{month:6}{day:6}{hour:6}{minute:6}{second:13.7}"), label);
+            }
+        }
+        output.labelled(&antenna.sinex_code, "SINEX CODE");
+        antenna.patterns.iter().for_each(|pattern| put_pattern(&mut output, pattern, azimuth_step_deg));
+        output.labelled("", "END OF ANTENNA");
+    }
+    output.0
+}
+
+fn put_pattern(output: &mut Output, pattern: &AntennaPattern, azimuth_step_deg: f64) {
+    let frequency = format!("   {}0{}", pattern.frequency[0] as char, pattern.frequency[1] as char);
+    let millimetres = |row: &[f32]| row.iter().map(|metres| format!("{:8.2}", metres * 1e3)).collect::<String>();
+    let offset = pattern.offset_m * 1e3;
+    output.labelled(&frequency, "START OF FREQUENCY");
+    output.labelled(&format!("{:10.2}{:10.2}{:10.2}", offset.x, offset.y, offset.z), "NORTH / EAST / UP");
+    put!(output, "   NOAZI{}", millimetres(&pattern.variation_m));
+    for (index, row) in pattern.variation_by_azimuth_m.iter().enumerate() {
+        put!(output, "{:8.1}{}", index as f64 * azimuth_step_deg, millimetres(row));
+    }
+    output.labelled(&frequency, "END OF FREQUENCY");
 }

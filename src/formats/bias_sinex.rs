@@ -1,8 +1,9 @@
 //! Satellite biases in Bias-SINEX 1.00, absolute (OSB) and relative (DSB).
 
 use super::log::Log;
+use super::output::{self, Output, PROGRAM, ascii, exponential, put, wrapped};
 use super::records::{BiasFile, BiasRow, Observable};
-use super::text::{Line, Lines, Words, is_other_system, number, sinex_time, text};
+use super::text::{Line, Lines, is_other_system, number, sinex_time, text};
 use crate::gnss::{Band, Cycles, Error, GpsTime, Metres, Satellite, Signal, Span, System};
 
 /// Opens the comment in which a Trilane product names its clocks; the digit is the comment's version.
@@ -98,4 +99,48 @@ fn time(field: &[u8], open: GpsTime) -> Option<GpsTime> {
         return Some(open);
     }
     Some(sinex_time(field)? + if field.ends_with(b":86399") { 1.0 } else { 0.0 })
+}
+
+pub fn write(file: &BiasFile, comments: &[&str]) -> String {
+    let start = file.rows.iter().map(|row| row.span.start).min().unwrap_or(GpsTime::MIN);
+    let end = file.rows.iter().map(|row| row.span.end).max().unwrap_or(GpsTime::MAX);
+    let mode = if file.rows.iter().any(|row| row.relative_to.is_some()) { "RELATIVE" } else { "ABSOLUTE" };
+    let agency = format!("{:-<3.3}", ascii(&file.agency));
+    let [start, end] = [start, end].map(output::sinex_time);
+    let mut output = Output::default();
+    // The file is dated by its data, so that equal data give equal bytes.
+    put!(output, "%=BIA 1.00 {agency} {end} {agency} {start} {end} {mode:.1} {:08}", file.rows.len());
+    put!(output, "+FILE/REFERENCE\n {:<18} {PROGRAM}\n-FILE/REFERENCE\n+FILE/COMMENT", "SOFTWARE");
+    wrapped(comments, 79).iter().for_each(|comment| put!(output, " {comment}"));
+    if let Some((agency, name)) = &file.clock_product {
+        put!(output, "{CLOCK_COMMENT}{:-<1} {}", ascii(agency).replace(' ', ""), ascii(name));
+    }
+    output.line("-FILE/COMMENT\n+BIAS/DESCRIPTION");
+    output.line("*KEYWORD________________________________ VALUE(S)_______________________________");
+    let mut keyword = |keyword: &str, value: &str| put!(output, " {keyword:<39} {}", ascii(value));
+    keyword("DETERMINATION_METHOD", "CLOCK_ANALYSIS");
+    keyword("BIAS_MODE", mode);
+    file.antenna_model.iter().for_each(|model| keyword("APC_MODEL", model));
+    keyword("TIME_SYSTEM", "G");
+    for (system, codes) in System::ALL.into_iter().zip(["C1C  C5Q", "C1W  C2W", "C2I  C6I", "C1C  C2L"]) {
+        if file.rows.iter().any(|row| row.satellite.system == system) {
+            keyword("SATELLITE_CLOCK_REFERENCE_OBSERVABLES", &format!("{}  {codes}", system.letter()));
+        }
+    }
+    output.line("-BIAS/DESCRIPTION\n+BIAS/SOLUTION");
+    output.line("*BIAS SVN_ PRN STATION__ OBS1 OBS2 BIAS_START____ BIAS_END______ UNIT __ESTIMATED_VALUE____ _STD_DEV___");
+    file.rows.iter().for_each(|row| put_row(&mut output, row));
+    output.line("-BIAS/SOLUTION\n%=ENDBIA");
+    output.0
+}
+
+fn put_row(output: &mut Output, row: &BiasRow) {
+    let BiasRow { satellite, observable, .. } = row;
+    let (kind, other) = row.relative_to.map_or(("OSB", String::new()), |signal| ("DSB", format!("C{signal}")));
+    let [start, end] = [row.span.start, row.span.end].map(output::sinex_time);
+    let [value, sigma] = [row.value, row.sigma.unwrap_or_default()].map(Metres::nanoseconds);
+    let slope = Metres(row.slope_m_s).nanoseconds();
+    let slope = if slope == 0.0 { String::new() } else { format!(" {:>21} {:11.5}", exponential(slope), 0.0) };
+    let svn = satellite.system.letter();
+    put!(output, " {kind}  {svn:4} {satellite} {:9} {observable}  {other:4} {start} {end} ns   {value:21.5} {sigma:11.5}{slope}", "");
 }

@@ -1,10 +1,11 @@
 //! Satellite clocks in RINEX clock 2.00 to 3.04, with the wide-lane biases of GRG's header.
 
 use super::log::Log;
+use super::output::{Output, PROGRAM, exponential, joined, put, rounded};
 use super::records::{ClockFile, LaneBiasFile, LaneBiasRow, PublishedLane};
 use super::series::put_in_order;
 use super::text::{Line, Lines, TimeScale, Words, is_other_system, number, text};
-use crate::gnss::{Cycles, Error, GpsTime, Satellite, Span};
+use crate::gnss::{Civil, Cycles, Error, GpsTime, Satellite, Span};
 
 pub fn read(lines: &mut Lines, log: &mut Log) -> Result<(ClockFile, Option<LaneBiasFile>), Error> {
     let mut file = ClockFile { name: log.name.clone(), ..ClockFile::default() };
@@ -93,4 +94,33 @@ fn wide_lane(line: Line) -> Option<LaneBiasRow> {
     let [_count, value] = words.numbers()?;
     let span = Span { start, end: start + 86_400.0 };
     Some(LaneBiasRow { satellite, lane: PublishedLane::Wide, span, value: Cycles(-value) })
+}
+
+/// RINEX clock 3.00.
+pub fn write(file: &ClockFile, comments: &[&str]) -> String {
+    let satellites: Vec<_> = file.satellites.keys().copied().collect();
+    let of_satellite = |satellite| file.satellites[satellite].iter().map(move |&(time, offset)| (time, satellite, offset));
+    let mut rows: Vec<_> = satellites.iter().flat_map(of_satellite).collect();
+    rows.sort_by_key(|row| row.0);
+    let mut output = Output::default();
+    output.rinex_opening("3.00", "CLOCK DATA", rows.first().map_or(GpsTime::default(), |row| row.0), comments);
+    output.labelled("   GPS", "TIME SYSTEM ID");
+    for system in satellites.chunk_by(|a, b| a.system == b.system).map(|group| group[0].system) {
+        if let Some(model) = &file.antenna_model {
+            output.labelled(&format!("{} {PROGRAM:<17} {model}", system.letter()), "SYS / PCVS APPLIED");
+        }
+    }
+    output.labelled("     1    AS", "# / TYPES OF DATA");
+    output.labelled(&format!("{:.3}", file.agency), "ANALYSIS CENTER");
+    output.labelled(&format!("{:6}", satellites.len()), "# OF SOLN SATS");
+    satellites.chunks(15).for_each(|some| output.labelled(&joined(some, " "), "PRN LIST"));
+    output.labelled("", "END OF HEADER");
+    for epoch in rows.chunk_by(|a, b| a.0 == b.0) {
+        let Civil { year, month, day, hour, minute, second } = rounded(epoch[0].0, 6);
+        let date = format!("{year} {month:02} {day:02} {hour:02} {minute:02}{second:10.6}");
+        for &(_, satellite, offset_s) in epoch {
+            put!(output, "AS {satellite}  {date}  1   {}", exponential(offset_s));
+        }
+    }
+    output.0
 }

@@ -1,9 +1,10 @@
 //! Keplerian broadcast ephemerides in RINEX navigation files, versions 2 to 4.
 
 use super::log::Log;
+use super::output::{Output, exponential, put, rounded};
 use super::records::{Ephemeris, NavigationFile};
 use super::text::{Line, Lines, TimeScale, Words, is_other_system};
-use crate::gnss::{Error, GpsTime, Satellite, System};
+use crate::gnss::{Civil, Error, GpsTime, Satellite, System};
 
 const FIELD_WIDTH: usize = 19;
 const WEEK_S: f64 = 604_800.0;
@@ -153,4 +154,42 @@ fn ephemeris(
         group_delays_s: [first_delay, if has_second_delay { second_delay } else { 0.0 }],
         inav: system == System::Galileo && source as u32 & (fnav_bit | fnav_clock_bit) == 0,
     })
+}
+
+/// RINEX 3.05. The records have no issue of data, so the time of day stands in for it.
+pub fn write(file: &NavigationFile, comments: &[&str]) -> String {
+    let mut output = Output::default();
+    let first = file.ephemerides.iter().map(|set| set.toc).min().unwrap_or_default();
+    output.rinex_opening("3.05", "N: GNSS NAV DATA", first, comments);
+    for (name, terms) in ["GPSA", "GPSB"].into_iter().zip(file.klobuchar.into_iter().flatten()) {
+        output.labelled(&format!("{name} {}", terms.map(|term| format!("{term:12.4E}")).concat()), "IONOSPHERIC CORR");
+    }
+    output.labelled("", "END OF HEADER");
+    file.ephemerides.iter().for_each(|set| put_ephemeris(&mut output, set));
+    output.0
+}
+
+fn put_ephemeris(output: &mut Output, set: &Ephemeris) {
+    let system = set.satellite.system;
+    let (lag_s, first_week) = if system == System::BeiDou { (14.0, 1356.0) } else { (0.0, 0.0) };
+    let Civil { year, month, day, hour, minute, second } = rounded(set.toc - lag_s, 0);
+    let clock = set.clock.map(exponential).concat();
+    put!(output, "{} {year} {month:02} {day:02} {hour:02} {minute:02} {second:02}{clock}", set.satellite);
+    let toe = set.toe - lag_s;
+    let issue = (toe.seconds_of_day() / 600.0).floor();
+    let (source, second_delay) = match system {
+        System::Galileo => (if set.inav { 517.0 } else { 258.0 }, set.group_delays_s[1]),
+        System::BeiDou => (0.0, set.group_delays_s[1]),
+        System::Gps | System::Qzss => (1.0, issue),
+    };
+    let rows = [
+        [issue, set.crs, set.delta_n, set.m0],
+        [set.cuc, set.e, set.cus, set.sqrt_a],
+        [toe.seconds_of_week(), set.cic, set.omega0, set.cis],
+        [set.i0, set.crc, set.omega, set.omega_dot],
+        [set.i_dot, source, toe.week() as f64 - first_week, 0.0],
+        [2.0, if set.healthy { 0.0 } else { 63.0 }, set.group_delays_s[0], second_delay],
+        [toe.seconds_of_week(), 0.0, 0.0, 0.0],
+    ];
+    rows.iter().for_each(|row| put!(output, "    {}", row.map(exponential).concat()));
 }

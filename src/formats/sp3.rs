@@ -1,10 +1,13 @@
 //! Precise orbits in SP3, versions a to d.
 
+use std::collections::BTreeSet;
+
 use super::log::Log;
+use super::output::{Output, ascii, put, rounded, wrapped};
 use super::records::{OrbitFile, OrbitSample};
 use super::series::put_in_order;
 use super::text::{Line, Lines, TimeScale, Words, is_other_system, text};
-use crate::gnss::{Error, GpsTime, Satellite, Vec3};
+use crate::gnss::{Civil, Error, GpsTime, Satellite, Vec3};
 
 /// A missing clock is written as 999999.999999.
 const MISSING_CLOCK_US: f64 = 999_999.0;
@@ -63,4 +66,53 @@ fn sample(line: Line, time: GpsTime) -> Option<(Satellite, OrbitSample)> {
     let position_m = (6e3..1e5).contains(&position_km.norm()).then(|| position_km * 1e3);
     let clock_s = line.number(46, 60).filter(|us| us.abs() < MISSING_CLOCK_US).map(|us| us * 1e-6);
     Some((satellite, OrbitSample { time, position_m, clock_s, manoeuvre: line.byte(78) == b'M' }))
+}
+
+/// SP3-d with positions and clocks.
+pub fn write(file: &OrbitFile, comments: &[&str]) -> String {
+    let times: BTreeSet<_> = file.satellites.values().flatten().map(|sample| sample.time).collect();
+    let mut output = header(file, times.first().copied().unwrap_or_default(), times.len(), comments);
+    for &time in &times {
+        put!(output, "*  {}", date(time));
+        for (satellite, samples) in &file.satellites {
+            let sample = samples.binary_search_by_key(&time, |sample| sample.time).ok().map(|index| samples[index]);
+            let km = sample.and_then(|sample| sample.position_m).unwrap_or_default() / 1e3;
+            let clock_us = sample.and_then(|sample| sample.clock_s).map_or(999_999.999_999, |seconds| seconds * 1e6);
+            let flags = if sample.is_some_and(|sample| sample.manoeuvre) { format!("{:>19}", 'M') } else { String::new() };
+            put!(output, "P{satellite}{:14.6}{:14.6}{:14.6}{clock_us:14.6}{flags}", km.x, km.y, km.z);
+        }
+    }
+    output.line("EOF");
+    output.0
+}
+
+fn header(file: &OrbitFile, start: GpsTime, epochs: usize, comments: &[&str]) -> Output {
+    const PER_LINE: usize = 17;
+    let mut output = Output::default();
+    put!(output, "#dP{} {epochs:7} ORBIT {:5.5} FIT {:4.4}", date(start), ascii(&file.frame), ascii(&file.agency));
+    let (week, of_week, mjd, of_day) = (start.week(), start.seconds_of_week(), start.mjd() as u32, start.seconds_of_day() / 86_400.0);
+    put!(output, "## {week:4} {of_week:15.8} {:14.8} {mjd:5} {of_day:15.13}", file.interval_s);
+    let mut names: Vec<_> = file.satellites.keys().map(Satellite::to_string).collect();
+    let rows = names.len().div_ceil(PER_LINE).max(5);
+    names.resize(rows * PER_LINE, "  0".into());
+    for (row, names) in names.chunks(PER_LINE).enumerate() {
+        let count = if row == 0 { file.satellites.len().to_string() } else { String::new() };
+        put!(output, "+  {count:>3}   {}", names.concat());
+    }
+    (0..rows).for_each(|_| put!(output, "++       {}", "  0".repeat(PER_LINE)));
+    for (kind, scale) in [("M ", "GPS"), ("cc", "ccc")] {
+        put!(output, "%c {kind} cc {scale} ccc{}{}", " cccc".repeat(4), " ccccc".repeat(4));
+    }
+    (0..2).for_each(|_| put!(output, "%f {:10.7} {:12.9} {:14.11} {:18.15}", 0.0, 0.0, 0.0, 0.0));
+    (0..2).for_each(|_| put!(output, "%i{}{}{:10}", "    0".repeat(4), "      0".repeat(4), 0));
+    let mut comments = wrapped(comments, 77);
+    comments.extend(file.antenna_model.iter().map(|model| format!("PCV:{}", ascii(model))));
+    comments.resize(comments.len().max(4), String::new());
+    comments.iter().for_each(|comment| put!(output, "/* {comment}"));
+    output
+}
+
+fn date(time: GpsTime) -> String {
+    let Civil { year, month, day, hour, minute, second } = rounded(time, 8);
+    format!("{year} {month:2} {day:2} {hour:2} {minute:2} {second:11.8}")
 }

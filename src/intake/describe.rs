@@ -1,6 +1,6 @@
 //! What a file is, in a line.
 
-use std::collections::BTreeSet;
+
 
 use serde::Serialize;
 

@@ -53,7 +53,7 @@ pub fn join(mut parts: Vec<Observations>, notices: &mut Vec<Notice>) -> Vec<Obse
 }
 
 /// `BOR1` and `BOR100POL` are one marker; `BOR101POL` and `BOR1B` are others.
-fn marker_key(name: &str) -> String {
+pub fn marker_key(name: &str) -> String {
     let name = name.to_uppercase();
     match name.as_bytes() {
         [_, _, _, _, b'0', b'0', b'A'..=b'Z', b'A'..=b'Z', b'A'..=b'Z'] => name[..4].into(),

@@ -6,7 +6,8 @@ use std::io::{self, Cursor, Read};
 use sha2::{Digest, Sha256};
 
 use super::Entry;
-use super::describe::FileSummary;
+use crate::formats::gtx;
+use crate::formats::records::Content;
 use crate::formats::container::{Container, FromUtf16, Gunzip};
 use crate::formats::detect::{Detected, Format, HEAD_BYTES, detect};
 use crate::formats::log::Log;
@@ -128,7 +129,8 @@ impl Unpacker<'_> {
         let Some(container) = Container::detect(head) else {
             return match detect(head) {
                 Detected::Readable(format) => read(format, source, log),
-                Detected::Unrelated(what) => Ok(Entry::ignored(&log.name, what)),
+                Detected::Gtx => gtx::read(source, log).map(|grid| Entry::new(Content::Geoid(grid), log)),
+Detected::Unrelated(what) => Ok(Entry::ignored(&log.name, what)),
                 Detected::Mistaken(code, message) => Err(log.error(code, message)),
             };
         };
@@ -240,9 +242,7 @@ fn read(format: Format, source: &mut dyn Read, log: &mut Log) -> Result<Entry, E
         Some(Interruption::Io(error)) => survive(error, log)?,
         None => {}
     }
-    let content = content?;
-    let summary = FileSummary { format: log.format.clone(), ..FileSummary::of(&log.name, &content) };
-    Ok(Entry { summary, content: Some(content), notices: vec![], refusal: None })
+    Ok(Entry::new(content?, log))
 }
 
 /// What came before an early end is good. After any other error, nothing read can be trusted.

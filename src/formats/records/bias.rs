@@ -1,5 +1,7 @@
 //! Satellite code and phase biases as they are published.
 
+use std::fmt;
+
 use crate::gnss::{Cycles, Metres, Satellite, Signal, Span};
 
 /// The satellite rows of a Bias-SINEX or DCB file.
@@ -19,6 +21,16 @@ pub struct BiasFile {
 pub enum Observable {
     Code(Signal),
     Phase(Signal),
+}
+
+/// As in `C5Q` or `L5Q`.
+impl fmt::Display for Observable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Code(signal) => write!(f, "C{signal}"),
+            Self::Phase(signal) => write!(f, "L{signal}"),
+        }
+    }
 }
 
 /// Corrected = observed - bias.

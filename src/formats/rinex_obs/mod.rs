@@ -4,6 +4,7 @@ mod collector;
 mod hatanaka;
 mod header;
 mod plain;
+mod write;
 
 use super::log::Log;
 use super::records::Observations;
@@ -11,6 +12,7 @@ use super::text::{Line, Lines};
 use crate::gnss::Error;
 use collector::Collector;
 use header::Header;
+pub use write::{write, write_to};
 
 /// One record for each marker that the file visits, with the epochs in the file's order.
 pub fn read(lines: &mut Lines, log: &mut Log) -> Result<Vec<Observations>, Error> {
