@@ -15,12 +15,12 @@ use crate::intake::Intake;
 /// solved without it. Otherwise it is ignored with a warning.
 pub fn read_inputs(paths: &[PathBuf]) -> Result<Intake, Error> {
     let intake = read_all(paths)?;
-intake.decisive_refusal().map_or(Ok(intake), Err)
+    intake.decisive_refusal().map_or(Ok(intake), Err)
 }
 
 /// Like [`read_inputs`], but no file of a folder is needed.
 pub fn read_all(paths: &[PathBuf]) -> Result<Intake, Error> {
-let files = list_files(paths)?;
+    let files = list_files(paths)?;
     let parts: Vec<_> = files.par_iter().with_max_len(1).map(|path| read_file(path)).collect();
     let mut intake = Intake::default();
     for (path, part) in files.iter().zip(parts) {
@@ -28,7 +28,9 @@ let files = list_files(paths)?;
             Ok(part) => intake.merge(part),
             Err(error) if paths.contains(path) => return Err(error),
             Err(error) => intake.set_aside(&display_name(path), error)?,
-        } } Ok(intake)
+        }
+    }
+    Ok(intake)
 }
 
 /// Reads one file or archive.

@@ -33,11 +33,17 @@ pub fn run(arguments: &Arguments) -> Result<String, Error> {
 
 fn as_text(summary: &Summary) -> String {
     let mut sections = vec![section("Files", summary.files.iter().flat_map(file_lines))];
-    sections.extend(summary.stations.iter().map(|station| section(&format!("Station {}", station.marker), station_lines(station))));
-    let missing = summary.missing.iter().map(|missing| format!("{}: {}", if missing.required { "Required" } else { "Advised" }, missing.message));
+    sections.extend(
+        summary.stations.iter().map(|station| section(&format!("Station {}", station.marker), station_lines(station))),
+    );
+    let missing = summary
+        .missing
+        .iter()
+        .map(|missing| format!("{}: {}", if missing.required { "Required" } else { "Advised" }, missing.message));
     sections.push(section("Missing", missing));
     for (title, severity) in [("Warnings", Severity::Warning), ("Notes", Severity::Note)] {
-        let notices = summary.warnings.iter().filter(|notice| notice.severity == severity && notice.code != "file-ignored");
+        let notices =
+            summary.warnings.iter().filter(|notice| notice.severity == severity && notice.code != "file-ignored");
         sections.push(section(title, notices.map(|notice| notice.message.clone())));
     }
     sections.retain(|section| !section.is_empty());
@@ -46,7 +52,7 @@ fn as_text(summary: &Summary) -> String {
 
 /// Empty without lines.
 fn section(title: &str, lines: impl IntoIterator<Item = String>) -> String {
-    let body: String = lines.into_iter().map(|line| format!("  {}\n", line.trim_end())).collect();
+    let body: String = lines.into_iter().map(|line| format!("  {line}").trim_end().to_owned() + "\n").collect();
     if body.is_empty() { body } else { format!("{title}\n{body}") }
 }
 
@@ -54,7 +60,9 @@ fn file_lines(file: &FileSummary) -> Vec<String> {
     let format = if file.format.is_empty() { String::new() } else { format!(" ({})", file.format) };
     let colon = if file.description.is_empty() { "" } else { ": " };
     let mut lines = vec![file.name.clone(), format!("    {}{format}{colon}{}", file.kind, file.description)];
-    lines.extend(file.first.zip(file.last).map(|(first, last)| format!("    {first} to {last}{}", every(file.interval_s))));
+    lines.extend(
+        file.first.zip(file.last).map(|(first, last)| format!("    {first} to {last}{}", every(file.interval_s))),
+    );
     lines
 }
 
@@ -74,7 +82,8 @@ fn station_lines(station: &StationSummary) -> Vec<String> {
         "Band         Satellites  Observations  Complete  Slips  Types".into(),
     ];
     lines.extend(station.signals.iter().map(|band| {
-        let (name, types) = (format!("{} {}", band.system, band.band), Vec::from_iter(band.types.iter().cloned()).join(" "));
+        let (name, types) =
+            (format!("{} {}", band.system, band.band), Vec::from_iter(band.types.iter().cloned()).join(" "));
         let percent = 100.0 * band.completeness;
         format!("{name:<13}{:>10}{:>14}{percent:>8.1} %{:>7}  {types}", band.satellites, band.observations, band.slips)
     }));

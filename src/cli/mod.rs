@@ -1,6 +1,7 @@
 //! The command line.
 
 mod inputs;
+mod inspect;
 
 /// Runs the `trilane` command.
 pub fn main() -> std::process::ExitCode {

@@ -137,7 +137,8 @@ pub fn write(file: &AntennaFile, comments: &[&str]) -> String {
         };
         output.labelled(&name, "TYPE / SERIAL NO");
         output.labelled(&format!("{:20}{PROGRAM:<20}{:6}", "", 0), "METH / BY / # / DATE");
-        let azimuth_step_deg = grid.variation_by_azimuth_m.len().checked_sub(1).map_or(0.0, |steps| 360.0 / steps as f64);
+        let azimuth_step_deg =
+            grid.variation_by_azimuth_m.len().checked_sub(1).map_or(0.0, |steps| 360.0 / steps as f64);
         output.labelled(&format!("{azimuth_step_deg:8.1}"), "DAZI");
         let (first, step) = (grid.first_angle_deg, grid.angle_step_deg);
         let last = first + step * (grid.variation_m.len() as f64 - 1.0);

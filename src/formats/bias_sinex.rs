@@ -3,7 +3,7 @@
 use super::log::Log;
 use super::output::{self, Output, PROGRAM, ascii, exponential, put, wrapped};
 use super::records::{BiasFile, BiasRow, Observable};
-use super::text::{Line, Lines, is_other_system, number, sinex_time, text};
+use super::text::{Line, Lines, agency, is_other_system, number, sinex_time, text};
 use crate::gnss::{Band, Cycles, Error, GpsTime, Metres, Satellite, Signal, Span, System};
 
 /// Opens the comment in which a Trilane product names its clocks; the digit is the comment's version.
@@ -14,9 +14,9 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<BiasFile, Error> {
     let (mut in_solution, mut ended, mut without_value) = (false, false, 0);
     while let Some(line) = lines.next() {
         if line.starts_with("%=BIA") {
-            let mut words = line.words_from(5).map(text);
-            log.format = format!("Bias-SINEX {}", words.next().unwrap_or_default());
-            file.agency = words.next().unwrap_or_default();
+            let mut words = line.words_from(5);
+            log.format = format!("Bias-SINEX {}", text(words.next().unwrap_or_default()));
+            file.agency = agency(words.next().unwrap_or_default());
         } else if line.starts_with("+BIAS/SOLUTION") || line.starts_with("-BIAS/SOLUTION") {
             in_solution = line.starts_with("+");
             ended = !in_solution;
@@ -128,7 +128,9 @@ pub fn write(file: &BiasFile, comments: &[&str]) -> String {
         }
     }
     output.line("-BIAS/DESCRIPTION\n+BIAS/SOLUTION");
-    output.line("*BIAS SVN_ PRN STATION__ OBS1 OBS2 BIAS_START____ BIAS_END______ UNIT __ESTIMATED_VALUE____ _STD_DEV___");
+    output.line(
+        "*BIAS SVN_ PRN STATION__ OBS1 OBS2 BIAS_START____ BIAS_END______ UNIT __ESTIMATED_VALUE____ _STD_DEV___",
+    );
     file.rows.iter().for_each(|row| put_row(&mut output, row));
     output.line("-BIAS/SOLUTION\n%=ENDBIA");
     output.0
@@ -142,5 +144,9 @@ fn put_row(output: &mut Output, row: &BiasRow) {
     let slope = Metres(row.slope_m_s).nanoseconds();
     let slope = if slope == 0.0 { String::new() } else { format!(" {:>21} {:11.5}", exponential(slope), 0.0) };
     let svn = satellite.system.letter();
-    put!(output, " {kind}  {svn:4} {satellite} {:9} {observable}  {other:4} {start} {end} ns   {value:21.5} {sigma:11.5}{slope}", "");
+    put!(
+        output,
+        " {kind}  {svn:4} {satellite} {:9} {observable}  {other:4} {start} {end} ns   {value:21.5} {sigma:11.5}{slope}",
+        ""
+    );
 }

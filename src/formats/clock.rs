@@ -4,7 +4,7 @@ use super::log::Log;
 use super::output::{Output, PROGRAM, exponential, joined, put, rounded};
 use super::records::{ClockFile, LaneBiasFile, LaneBiasRow, PublishedLane};
 use super::series::put_in_order;
-use super::text::{Line, Lines, TimeScale, Words, is_other_system, number, text};
+use super::text::{Line, Lines, TimeScale, Words, agency, is_other_system, number, text};
 use crate::gnss::{Civil, Cycles, Error, GpsTime, Satellite, Span};
 
 pub fn read(lines: &mut Lines, log: &mut Log) -> Result<(ClockFile, Option<LaneBiasFile>), Error> {
@@ -21,7 +21,7 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<(ClockFile, Option<LaneB
             if line.starts_with("WL ") {
                 wide_lanes.extend(wide_lane(line));
             } else if line.labelled("ANALYSIS CENTER").is_some() {
-                file.agency = text(line.field(0, 3));
+                file.agency = agency(line.field(0, 3));
             } else if let Some(content) = line.labelled("SYS / PCVS APPLIED") {
                 let source = content.words_from(19).last().and_then(|path| path.rsplit(|&byte| byte == b'/').next());
                 let named = content.words_from(2).find(|word| word.to_ascii_lowercase().starts_with(b"igs"));
@@ -99,7 +99,8 @@ fn wide_lane(line: Line) -> Option<LaneBiasRow> {
 /// RINEX clock 3.00.
 pub fn write(file: &ClockFile, comments: &[&str]) -> String {
     let satellites: Vec<_> = file.satellites.keys().copied().collect();
-    let of_satellite = |satellite| file.satellites[satellite].iter().map(move |&(time, offset)| (time, satellite, offset));
+    let of_satellite =
+        |satellite| file.satellites[satellite].iter().map(move |&(time, offset)| (time, satellite, offset));
     let mut rows: Vec<_> = satellites.iter().flat_map(of_satellite).collect();
     rows.sort_by_key(|row| row.0);
     let mut output = Output::default();

@@ -12,7 +12,9 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<BiasFile, Error> {
     while let Some(line) = lines.next() {
         if line.starts_with("DIFFERENTIAL (") {
             pairs = signal_pairs(line.columns(14, 19));
-        } else if let Some(satellite) = Satellite::from_bytes(line.columns(0, 3)).filter(|satellite| satellite.system == System::Gps) {
+        } else if let Some(satellite) =
+            Satellite::from_bytes(line.columns(0, 3)).filter(|satellite| satellite.system == System::Gps)
+        {
             let mut words = line.words_from(3);
             let Some([value, sigma]) = words.numbers().map(|values| values.map(Metres::from_nanoseconds)) else {
                 log.skip(line);

@@ -14,14 +14,23 @@ pub enum Format {
     Clock,
     BiasSinex,
     Antex,
-    Blq,Dcb,Sgg,Great,Erp,Orbex,Ionex,Gpt2w,Sinex}
+    Blq,
+    Dcb,
+    Sgg,
+    Great,
+    Erp,
+    Orbex,
+    Ionex,
+    Gpt2w,
+    Sinex,
+}
 
 /// What a file turned out to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detected {
     Readable(Format),
-/// The one binary format.
-Gtx,
+    /// The one binary format.
+    Gtx,
     /// Of no use here, with what it is.
     Unrelated(&'static str),
     /// Probably meant as an input: an error code, and the cause with what to do.
@@ -29,8 +38,10 @@ Gtx,
 }
 
 pub fn detect(head: &[u8]) -> Detected {
-    if super::gtx::axes(head).is_some() { return Detected::Gtx; }
-if head.iter().all(|&byte| byte <= b' ') {
+    if super::gtx::axes(head).is_some() {
+        return Detected::Gtx;
+    }
+    if head.iter().all(|&byte| byte <= b' ') {
         return Detected::Mistaken("file-empty", "the file is empty. Download or copy it again.");
     }
     let mut lines =
@@ -65,13 +76,23 @@ fn by_first_line(first: Line) -> Option<Detected> {
     } else if matches!(first.bytes, [b'#', b'a'..=b'd', b'P' | b'V', b'1' | b'2', ..]) {
         Format::Sp3
     } else if first.starts_with("%=BIA") {
-        Format::BiasSinex } else if first.starts_with("%=SNX") { Format::Sinex } else if first.starts_with("%=ORBEX") { Format::Orbex }
-else if first.labelled("IONEX VERSION / TYPE").is_some() { Format::Ionex }
-else if first.labelled("VERSION / TYPE").is_some() && first.words_from(0).nth(1) == Some(b"FCB") { Format::Sgg }
-else if super::great::lane(first).is_some() { Format::Great }
-else if first.words_from(0).take(4).eq([&b"%"[..], b"lat", b"lon", b"p:a0"]) {
- if first.words_from(0).count() < 45 { return Some(Detected::Unrelated("a GPT2 grid, which lacks the humidity terms of GPT2w")); }
- Format::Gpt2w } else {
+        Format::BiasSinex
+    } else if first.starts_with("%=SNX") {
+        Format::Sinex
+    } else if first.starts_with("%=ORBEX") {
+        Format::Orbex
+    } else if first.labelled("IONEX VERSION / TYPE").is_some() {
+        Format::Ionex
+    } else if first.labelled("VERSION / TYPE").is_some() && first.words_from(0).nth(1) == Some(b"FCB") {
+        Format::Sgg
+    } else if super::great::lane(first).is_some() {
+        Format::Great
+    } else if first.words_from(0).take(4).eq([&b"%"[..], b"lat", b"lon", b"p:a0"]) {
+        if first.words_from(0).count() < 45 {
+            return Some(Detected::Unrelated("a GPT2 grid, which lacks the humidity terms of GPT2w"));
+        }
+        Format::Gpt2w
+    } else {
         return None;
     };
     Some(Detected::Readable(format))
@@ -83,8 +104,12 @@ fn by_content(head: &[u8]) -> Option<Format> {
     let lines = || head.split(|byte| b"\r\n".contains(byte));
     let is_loading_row = |line| Words(line).count() == 11 && Words(line).numbers::<11>().is_some();
     if has("$$") && (has("Ocean loading") || lines().any(is_loading_row)) {
-        Some(Format::Blq) } else if lines().any(|line| line.starts_with(b"DIFFERENTIAL (")) && has("PRN / STATION NAME") { Some(Format::Dcb) }
-else if head.trim_ascii_start().to_ascii_lowercase().starts_with(b"version 2") && has("MJD") { Some(Format::Erp) } else if has("START OF ANTENNA") && has("TYPE / SERIAL NO") && has("ZEN1 / ZEN2 / DZEN") {
+        Some(Format::Blq)
+    } else if lines().any(|line| line.starts_with(b"DIFFERENTIAL (")) && has("PRN / STATION NAME") {
+        Some(Format::Dcb)
+    } else if head.trim_ascii_start().to_ascii_lowercase().starts_with(b"version 2") && has("MJD") {
+        Some(Format::Erp)
+    } else if has("START OF ANTENNA") && has("TYPE / SERIAL NO") && has("ZEN1 / ZEN2 / DZEN") {
         Some(Format::Antex)
     } else {
         None

@@ -13,7 +13,9 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<Vec<EarthRotation>, Erro
         let Some(mjd) = words.number().filter(|mjd| (44_000.0..90_000.0).contains(mjd)) else { continue };
         // The pole is in microarcseconds. A third number shows that the second is whole.
         match words.numbers().filter(|[x, y, _]| x.hypot(*y) < 2e6) {
-            Some([x, y, _]) => rows.push(EarthRotation { time: GpsTime::from_mjd(mjd), pole_arcsec: [x / 1e6, y / 1e6] }),
+            Some([x, y, _]) => {
+                rows.push(EarthRotation { time: GpsTime::from_mjd(mjd), pole_arcsec: [x / 1e6, y / 1e6] })
+            }
             None => log.skip(line),
         }
     }

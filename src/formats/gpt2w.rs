@@ -8,18 +8,22 @@ use crate::gnss::Error;
 pub fn read(lines: &mut Lines, log: &mut Log) -> Result<WeatherGrid, Error> {
     log.format = "GPT2w".into();
     let mut grid = WeatherGrid { step_deg: 0.0, cells: vec![] };
-    let damaged = |log: &Log| log.error("file-damaged", "this GPT2w grid is not whole. Download it again, or leave it out.");
+    let damaged =
+        |log: &Log| log.error("file-damaged", "this GPT2w grid is not whole. Download it again, or leave it out.");
     while let Some(line) = lines.next() {
         if line.is_blank() || line.field(0, 80).starts_with(b"%") {
             continue;
         }
         let mut words = line.words_from(0);
-        let (Some([latitude, longitude]), Some(cell)) = (words.numbers(), cell(words)) else { return Err(damaged(log)) };
+        let (Some([latitude, longitude]), Some(cell)) = (words.numbers(), cell(words)) else {
+            return Err(damaged(log));
+        };
         if grid.cells.is_empty() {
             grid.step_deg = (2.0 * longitude).clamp(0.5, 90.0);
         }
         let columns = (360.0 / grid.step_deg).round() as usize;
-        let [row, column] = [grid.cells.len() / columns, grid.cells.len() % columns].map(|index| (index as f64 + 0.5) * grid.step_deg);
+        let [row, column] =
+            [grid.cells.len() / columns, grid.cells.len() % columns].map(|index| (index as f64 + 0.5) * grid.step_deg);
         if (90.0 - row - latitude).abs() + (column - longitude.rem_euclid(360.0)).abs() > 1e-3 || row > 180.0 {
             return Err(damaged(log));
         }

@@ -28,7 +28,9 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<LaneBiasFile, Error> {
             current_lane = lane(line).or(current_lane);
         } else if line.field(0, 11) == b"EPOCH-TIME" {
             let start = line.words_from(11).numbers().filter(|[mjd, _]| (44_000.0..90_000.0).contains(mjd));
-            span = start.map(|[mjd, seconds]| GpsTime::from_mjd(mjd) + seconds).map(|start| Span { start, end: start + INTERVAL_S });
+            span = start
+                .map(|[mjd, seconds]| GpsTime::from_mjd(mjd) + seconds)
+                .map(|start| Span { start, end: start + INTERVAL_S });
         } else if line.starts_with("EOF") {
             ended = true;
         } else if line.starts_with("x") {

@@ -14,7 +14,8 @@ const NO_VALUE: f32 = -88.8888;
 /// The latitudes and longitudes, if these bytes make sense as a header.
 pub fn axes(head: &[u8]) -> Option<[GridAxis; 2]> {
     let axis = |index: usize, first_deg: f64, width_deg: f64| {
-        let [first, step] = [0, 16].map(|offset| head.get(offset + 8 * index..)?.first_chunk().map(|&bytes| f64::from_be_bytes(bytes)));
+        let [first, step] =
+            [0, 16].map(|offset| head.get(offset + 8 * index..)?.first_chunk().map(|&bytes| f64::from_be_bytes(bytes)));
         let count = u32::from_be_bytes(*head.get(32 + 4 * index..)?.first_chunk()?) as usize;
         let axis = GridAxis { first: first?, step: step?, count };
         let fits = count >= 2 && axis.step > 1e-5 && (count - 1) as f64 * axis.step <= width_deg;
@@ -32,7 +33,9 @@ pub fn read(source: &mut dyn Read, log: &mut Log) -> Result<GeoidGrid, Error> {
     let [latitudes_deg, longitudes_deg] = axes(&header).ok_or_else(damaged)?;
     let points = latitudes_deg.count.saturating_mul(longitudes_deg.count);
     if points > MAX_POINTS {
-        return Err(log.error("input-too-large", format!("the grid has over {MAX_POINTS} points. Cut out your region.")));
+        return Err(
+            log.error("input-too-large", format!("the grid has over {MAX_POINTS} points. Cut out your region."))
+        );
     }
     let mut undulation_m = vec![];
     for _ in 0..points {

@@ -2,7 +2,7 @@
 
 use super::log::Log;
 use super::records::{GridAxis, IonosphereFile, IonosphereMap};
-use super::text::{Line, Lines, TimeScale, number};
+use super::text::{Line, Lines, number};
 use crate::gnss::{Error, GpsTime};
 
 const NO_VALUE: f64 = 9999.0;
@@ -15,18 +15,25 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<IonosphereFile, Error> {
     while let Some(line) = lines.next() {
         let label = |label| line.labelled(label).is_some();
         if line.bytes.last().is_some_and(u8::is_ascii_digit) {
-            let tecu = |field: &[u8]| number(field.trim_ascii()).filter(|&value| value != NO_VALUE).map_or(f32::NAN, |value| (value * 10f64.powi(exponent)) as f32);
+            let tecu = |field: &[u8]| {
+                number(field.trim_ascii())
+                    .filter(|&value| value != NO_VALUE)
+                    .map_or(f32::NAN, |value| (value * 10f64.powi(exponent)) as f32)
+            };
             values.extend(line.bytes.chunks(5).map(tecu));
             values.truncate(points + 1);
         } else if label("EPOCH OF CURRENT MAP") {
-            time = line.words_from(0).time().map(|date| TimeScale::Utc.to_gps(date));
+            // UT is taken as GPS time: the maps are hours apart, and so they cover their day.
+            time = line.words_from(0).time();
             values.clear();
         } else if label("EXPONENT") {
             exponent = read_exponent(line);
         } else if label("END OF TEC MAP") || label("END OF RMS MAP") {
             let values = std::mem::take(&mut values);
             match time.take().filter(|_| values.len() == points) {
-                Some(time) if label("END OF TEC MAP") => file.maps.push(IonosphereMap { time, vertical_tecu: values, rms_tecu: vec![] }),
+                Some(time) if label("END OF TEC MAP") => {
+                    file.maps.push(IonosphereMap { time, vertical_tecu: values, rms_tecu: vec![] })
+                }
                 Some(time) => add_rms(&mut file.maps, time, values),
                 None => log.skip(line),
             }
@@ -64,7 +71,9 @@ fn read_header(lines: &mut Lines, log: &mut Log) -> Result<(IonosphereFile, i32)
         } else if label("EXPONENT") {
             exponent = read_exponent(line);
         } else if label("MAP DIMENSION") && line.field(0, 6) == b"3" {
-            return Err(log.error("format-unsupported", "maps in three dimensions are not read. Use a single-layer map."));
+            return Err(
+                log.error("format-unsupported", "maps in three dimensions are not read. Use a single-layer map.")
+            );
         }
     }
     let file = || {

@@ -5,24 +5,24 @@ pub mod bias_sinex;
 mod blq;
 pub mod clock;
 pub mod container;
-pub mod detect;
-pub mod log;
-pub mod lzw;
-mod mistaken;
-pub mod records;
-pub mod rinex_nav;
 mod dcb;
+pub mod detect;
 mod erp;
 mod gpt2w;
 mod great;
 pub mod gtx;
 mod ionex;
+pub mod log;
+pub mod lzw;
+mod mistaken;
 mod orbex;
 mod output;
-mod sgg;
-pub mod sinex;
+pub mod records;
+pub mod rinex_nav;
 pub mod rinex_obs;
 mod series;
+mod sgg;
+pub mod sinex;
 pub mod sp3;
 pub mod text;
 
@@ -42,13 +42,13 @@ pub fn read(format: Format, lines: &mut Lines, log: &mut Log) -> Result<Content,
         Format::BiasSinex => Content::Biases(bias_sinex::read(lines, log)?),
         Format::Antex => Content::Antennas(antex::read(lines, log)?),
         Format::Dcb => Content::Biases(dcb::read(lines, log)?),
-Format::Sgg => Content::LaneBiases(sgg::read(lines, log)?),
-Format::Great => Content::LaneBiases(great::read(lines, log)?),
-Format::Erp => Content::EarthRotation(erp::read(lines, log)?),
-Format::Orbex => Content::Attitude(orbex::read(lines, log)?),
-Format::Ionex => Content::Ionosphere(ionex::read(lines, log)?),
-Format::Gpt2w => Content::Weather(gpt2w::read(lines, log)?),
-Format::Sinex => Content::StationCoordinates(sinex::read(lines, log)?),
-Format::Blq => Content::OceanLoading(blq::read(lines, log)?),
+        Format::Sgg => Content::LaneBiases(sgg::read(lines, log)?),
+        Format::Great => Content::LaneBiases(great::read(lines, log)?),
+        Format::Erp => Content::EarthRotation(erp::read(lines, log)?),
+        Format::Orbex => Content::Attitude(orbex::read(lines, log)?),
+        Format::Ionex => Content::Ionosphere(ionex::read(lines, log)?),
+        Format::Gpt2w => Content::Weather(gpt2w::read(lines, log)?),
+        Format::Sinex => Content::StationCoordinates(sinex::read(lines, log)?),
+        Format::Blq => Content::OceanLoading(blq::read(lines, log)?),
     })
 }

@@ -13,7 +13,9 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<AttitudeFile, Error> {
     while let Some(line) = lines.next() {
         if line.starts_with(" ATT ") && !is_other_system(line.columns(5, 8)) {
             match time.zip(attitude(line)) {
-                Some((time, (satellite, quaternion))) => file.satellites.entry(satellite).or_default().push((time, quaternion)),
+                Some((time, (satellite, quaternion))) => {
+                    file.satellites.entry(satellite).or_default().push((time, quaternion))
+                }
                 None => log.skip(line),
             }
         } else if line.starts_with("## ") {

@@ -3,7 +3,7 @@
 use super::log::Log;
 use super::records::{LaneBiasFile, LaneBiasRow, PublishedLane};
 use super::series::end_at_next_epoch;
-use super::text::{Line, Lines, is_other_system, text};
+use super::text::{Line, Lines, agency, is_other_system};
 use crate::gnss::{Cycles, Error, Satellite, Span};
 
 /// The narrow lanes' spacing, for a file with only one epoch.
@@ -43,15 +43,4 @@ fn row(line: Line, lane: PublishedLane, span: Span, id_column: usize, value_word
     words.by_ref().take(value_word).for_each(drop);
     let [value, _sigma] = words.numbers().filter(|[value, _]| value.abs() < 1e3)?;
     Some(LaneBiasRow { satellite, lane, span, value: Cycles(value) })
-}
-
-/// Older files name the product series instead of its centre.
-fn agency(series: &[u8]) -> String {
-    match text(series).to_uppercase().as_str() {
-        "COM" => "COD",
-        "GBM" => "GFZ",
-        "GRM" => "GRG",
-        other => other,
-    }
-    .into()
 }

@@ -78,7 +78,8 @@ pub fn write(file: &OrbitFile, comments: &[&str]) -> String {
             let sample = samples.binary_search_by_key(&time, |sample| sample.time).ok().map(|index| samples[index]);
             let km = sample.and_then(|sample| sample.position_m).unwrap_or_default() / 1e3;
             let clock_us = sample.and_then(|sample| sample.clock_s).map_or(999_999.999_999, |seconds| seconds * 1e6);
-            let flags = if sample.is_some_and(|sample| sample.manoeuvre) { format!("{:>19}", 'M') } else { String::new() };
+            let flags =
+                if sample.is_some_and(|sample| sample.manoeuvre) { format!("{:>19}", 'M') } else { String::new() };
             put!(output, "P{satellite}{:14.6}{:14.6}{:14.6}{clock_us:14.6}{flags}", km.x, km.y, km.z);
         }
     }
@@ -90,7 +91,8 @@ fn header(file: &OrbitFile, start: GpsTime, epochs: usize, comments: &[&str]) ->
     const PER_LINE: usize = 17;
     let mut output = Output::default();
     put!(output, "#dP{} {epochs:7} ORBIT {:5.5} FIT {:4.4}", date(start), ascii(&file.frame), ascii(&file.agency));
-    let (week, of_week, mjd, of_day) = (start.week(), start.seconds_of_week(), start.mjd() as u32, start.seconds_of_day() / 86_400.0);
+    let (week, of_week, mjd, of_day) =
+        (start.week(), start.seconds_of_week(), start.mjd() as u32, start.seconds_of_day() / 86_400.0);
     put!(output, "## {week:4} {of_week:15.8} {:14.8} {mjd:5} {of_day:15.13}", file.interval_s);
     let mut names: Vec<_> = file.satellites.keys().map(Satellite::to_string).collect();
     let rows = names.len().div_ceil(PER_LINE).max(5);

@@ -225,6 +225,18 @@ pub fn text(bytes: &[u8]) -> String {
     decoded.replace(char::is_control, " ").trim().into()
 }
 
+/// An analysis centre's three letters. Some files name one of its product series instead.
+pub fn agency(name: &[u8]) -> String {
+    match text(name).to_uppercase().as_str() {
+        "COM" => "COD",
+        "GBM" => "GFZ",
+        "GRM" => "GRG",
+        "WUM" => "WHU",
+        other => other,
+    }
+    .into()
+}
+
 /// Two-digit years stand for 1980-2079.
 pub fn full_year(year: u32) -> i32 {
     match year {

@@ -1,7 +1,5 @@
 //! What a file is, in a line.
 
-
-
 use serde::Serialize;
 
 use crate::formats::records::{Content, Observable};

@@ -8,9 +8,9 @@ mod unpack;
 
 use serde::{Deserialize, Serialize};
 
+use crate::formats::log::Log;
 use crate::formats::records::{Content, Observations, ProductFiles};
 use crate::gnss::{Error, Notice};
-use crate::formats::log::Log;
 pub(crate) use describe::FileSummary;
 pub(crate) use quality::StationSummary;
 pub(crate) use summary::Summary;
@@ -36,11 +36,10 @@ struct Entry {
 }
 
 impl Entry {
-fn new(content: Content, log: &Log) -> Self {
- let summary = FileSummary { format: log.format.clone(), ..FileSummary::of(&log.name, &content) };
- Self { summary, content: Some(content), notices: vec![], refusal: None }
-}
-
+    fn new(content: Content, log: &Log) -> Self {
+        let summary = FileSummary { format: log.format.clone(), ..FileSummary::of(&log.name, &content) };
+        Self { summary, content: Some(content), notices: vec![], refusal: None }
+    }
 
     fn without_content(summary: FileSummary, notices: Vec<Notice>) -> Self {
         Self { summary, content: None, notices, refusal: None }
@@ -116,12 +115,12 @@ impl Intake {
     }
 
     /// What has been read so far, and what a solution still needs.
-pub(crate) fn summary(&mut self) -> Summary {
-self.settle();
-Summary::new(&self.entries, &self.stations, &self.notices)
-}
+    pub(crate) fn summary(&mut self) -> Summary {
+        self.settle();
+        Summary::new(&self.entries, &self.stations, &self.notices)
+    }
 
-/// Joins the observation files of each marker.
+    /// Joins the observation files of each marker.
     pub(crate) fn finish(mut self) -> Inputs {
         self.settle();
         let mut inputs = Inputs { stations: self.stations, ..Inputs::default() };
@@ -139,12 +138,12 @@ Summary::new(&self.entries, &self.stations, &self.notices)
 
 /// The marker of an observation file, from its first bytes alone. Files that would be joined give the same text.
 pub(crate) fn peek_marker(content: impl std::io::Read) -> Option<String> {
- const HEADER_AND_AN_EPOCH_BYTES: u64 = 1 << 17;
- let mut intake = Intake::default();
- intake.add("", content.take(HEADER_AND_AN_EPOCH_BYTES)).ok()?;
- let is_single_file = intake.entries.len() == 1;
- intake.settle();
- intake.stations.first().filter(|_| is_single_file).map(|station| join::marker_key(&station.marker_name))
+    const HEADER_AND_AN_EPOCH_BYTES: u64 = 1 << 17;
+    let mut intake = Intake::default();
+    intake.add("", content.take(HEADER_AND_AN_EPOCH_BYTES)).ok()?;
+    let is_single_file = intake.entries.len() == 1;
+    intake.settle();
+    intake.stations.first().filter(|_| is_single_file).map(|station| join::marker_key(&station.marker_name))
 }
 
 /// Everything that was read.

@@ -131,7 +131,8 @@ impl Track {
         self.whole += measurement.code().is_some() as usize;
         let continues = self.last_phase.replace(time).is_some_and(|last| time - last <= MAX_GAP_S);
         let reference = first_band.phase().filter(|(first, _)| first.band.index() == 0 && first.band != signal.band);
-        let now = reference.map(|(first, first_phase)| (time, (first.band.metres(first_phase) - signal.band.metres(phase)).0));
+        let now = reference
+            .map(|(first, first_phase)| (time, (first.band.metres(first_phase) - signal.band.metres(phase)).0));
         let jumps = match (now, self.geometry_free_m) {
             (Some((_, value)), [Some((t1, v1)), Some((t0, v0))]) if !first_band.lock_lost => {
                 let predicted = v1 + (v1 - v0) * (time - t1) / (t1 - t0);

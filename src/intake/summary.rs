@@ -58,11 +58,17 @@ fn antennas(entries: &[Entry]) -> impl Iterator<Item = &Antenna> {
 }
 
 fn missing(entries: &[Entry], stations: &[Observations]) -> Vec<Missing> {
-    let ends = stations.iter().flat_map(|station| [station.epochs.first(), station.epochs.last()]).flatten().map(|epoch| epoch.time);
+    let ends = stations
+        .iter()
+        .flat_map(|station| [station.epochs.first(), station.epochs.last()])
+        .flatten()
+        .map(|epoch| epoch.time);
     let observed = ends.clone().min().zip(ends.max());
     let is_of_the_time = |file: &FileSummary| match (observed, file.first.zip(file.last)) {
         // An ephemeris holds for some hours around its time.
-        (Some((start, end)), Some((first, last))) if file.kind == "navigation" => first - 14_400.0 <= end && start < last + 14_400.0,
+        (Some((start, end)), Some((first, last))) if file.kind == "navigation" => {
+            first - 14_400.0 <= end && start < last + 14_400.0
+        }
         (Some((start, end)), Some((first, last))) => first <= end && start < last,
         _ => true,
     };
@@ -81,10 +87,18 @@ fn missing(entries: &[Entry], stations: &[Observations]) -> Vec<Missing> {
         add("orbits", !has_broadcast, format!("Precise orbits (SP3){day}.{otherwise}"));
     }
     if !has(&|content| matches!(content, Content::Clocks(..))) {
-        add("clocks", false, format!("Precise clocks (CLK){day}. The orbit file's sparser clocks converge more slowly."));
+        add(
+            "clocks",
+            false,
+            format!("Precise clocks (CLK){day}. The orbit file's sparser clocks converge more slowly."),
+        );
     }
     if !has(&has_phase_biases) {
-        add("biases", false, format!("Phase biases (BIA){day}, from the centre of the clocks. Without them no ambiguity is fixed."));
+        add(
+            "biases",
+            false,
+            format!("Phase biases (BIA){day}, from the centre of the clocks. Without them no ambiguity is fixed."),
+        );
     }
     let is_calibrated = |model: &str| model.is_empty() || antennas(entries).any(|antenna| antenna.model == model);
     let unknown = stations.iter().flat_map(|station| &station.setups).find(|setup| !is_calibrated(&setup.model));

@@ -6,12 +6,12 @@ use std::io::{self, Cursor, Read};
 use sha2::{Digest, Sha256};
 
 use super::Entry;
-use crate::formats::gtx;
-use crate::formats::records::Content;
 use crate::formats::container::{Container, FromUtf16, Gunzip};
 use crate::formats::detect::{Detected, Format, HEAD_BYTES, detect};
+use crate::formats::gtx;
 use crate::formats::log::Log;
 use crate::formats::lzw::Uncompress;
+use crate::formats::records::Content;
 use crate::formats::text::{Interruption, Lines, MAX_LINE_BYTES, text};
 use crate::gnss::Error;
 
@@ -130,7 +130,7 @@ impl Unpacker<'_> {
             return match detect(head) {
                 Detected::Readable(format) => read(format, source, log),
                 Detected::Gtx => gtx::read(source, log).map(|grid| Entry::new(Content::Geoid(grid), log)),
-Detected::Unrelated(what) => Ok(Entry::ignored(&log.name, what)),
+                Detected::Unrelated(what) => Ok(Entry::ignored(&log.name, what)),
                 Detected::Mistaken(code, message) => Err(log.error(code, message)),
             };
         };

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io;
 
-use crate::formats::output::{Output,  put, rounded};
+use crate::formats::output::{Output, put, rounded};
 use crate::formats::records::{AntennaSetup, Epoch, Measurement, Observable, Observations};
 use crate::gnss::{Civil, GpsTime, System};
 
@@ -38,7 +38,8 @@ pub fn write_to(file: &mut impl io::Write, observations: &Observations, comments
 }
 
 fn header(observations: &Observations, types: &[BTreeSet<Observable>; 4], comments: &[&str]) -> Output {
-    let [first, last] = [observations.epochs.first(), observations.epochs.last()].map(|epoch| epoch.map_or(GpsTime::default(), |epoch| epoch.time));
+    let [first, last] = [observations.epochs.first(), observations.epochs.last()]
+        .map(|epoch| epoch.map_or(GpsTime::default(), |epoch| epoch.time));
     let mut output = Output::default();
     output.rinex_opening("3.05", "OBSERVATION DATA", first, comments);
     output.labelled(&observations.marker_name, "MARKER NAME");
