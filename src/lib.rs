@@ -22,9 +22,9 @@ mod fcb;
 
 mod simulate;
 
-mod report;
-
 mod plot;
+
+mod report;
 
 mod labs;
 

@@ -1,0 +1,241 @@
+//! The position in the frame and at the epoch that the user asked for.
+
+use nalgebra::Matrix3;
+use serde::{Deserialize, Serialize};
+
+use super::ReferenceFrame;
+use super::geoid::undulation_m;
+use super::utm::Utm;
+use crate::formats::records::GeoidGrid;
+use crate::gnss::{Error, Geodetic, GpsTime, Notice, Vec3};
+use crate::ppp::{Position, Solution, Status};
+
+/// The standard deviations that hold 95 % of a normal distribution in one dimension, and in two.
+const SIGMAS_95: [f64; 2] = [1.959_964, 2.447_747];
+
+/// How to state a result. None of it reaches the solver.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Presentation {
+    /// `None` keeps the products' frame.
+    pub frame: Option<ReferenceFrame>,
+    /// A decimal year to move the position to; needs a velocity.
+    pub epoch_year: Option<f64>,
+    /// East, north and up, in the chosen frame.
+    pub velocity_enu_mm_year: Option<[f64; 3]>,
+    /// To compare with, in the chosen frame and at the chosen epoch.
+    pub known_xyz_m: Option<[f64; 3]>,
+}
+
+/// From the products' frame at the time of observation to the chosen frame and epoch.
+pub(super) struct Conversion {
+    frames: Option<(ReferenceFrame, ReferenceFrame)>,
+    observed_year: f64,
+    motion_m: Vec3,
+}
+
+impl Conversion {
+    pub fn new(position: &Position, presentation: &Presentation) -> Result<Self, Error> {
+        presentation.check()?;
+        let unknown = |target: ReferenceFrame| {
+            let (source, target) = (&position.frame, target.name());
+            let message = format!(
+                "The orbits are in the frame \"{source}\", which cannot be transformed to {target}. \
+                 Use precise products in ITRF2008 or later, or leave the frame as it is."
+            );
+            Error::new("frame-unknown", message)
+        };
+        let source = ReferenceFrame::of_products(&position.frame);
+        let frames = presentation.frame.map(|target| Ok((source.ok_or_else(|| unknown(target))?, target)));
+        let observed_year = position.epoch.decimal_year();
+        let years = presentation.epoch_year.map_or(0.0, |year| year - observed_year);
+        let velocity_m_year = Vec3::from(presentation.velocity_enu_mm_year.unwrap_or_default()) / 1000.0;
+        let motion_m = Geodetic::from_xyz(&position.xyz_m.into()).enu_rotation().tr_mul(&velocity_m_year) * years;
+        Ok(Self { frames: frames.transpose()?, observed_year, motion_m })
+    }
+
+    pub fn apply(&self, xyz_m: [f64; 3]) -> Vec3 {
+        let xyz_m = Vec3::from(xyz_m);
+        self.frames.map_or(xyz_m, |(source, target)| source.convert(target, &xyz_m, self.observed_year)) + self.motion_m
+    }
+}
+
+impl Presentation {
+    /// Refuses what no solution could be stated with.
+    pub fn check(&self) -> Result<(), Error> {
+        let refuse = |message: &str| Err(Error::new("presentation-invalid", message));
+        match (self.epoch_year, self.velocity_enu_mm_year) {
+            (Some(_), None) => return refuse("Another epoch needs the station's velocity: give both, or neither."),
+            (None, Some(_)) => return refuse("A velocity needs the epoch to move to: give both, or neither."),
+            (Some(year), _) if !(1980.0..2100.0).contains(&year) => {
+                return refuse("The epoch must be a decimal year from 1980 to 2099, such as 2010.0.");
+            }
+            (_, Some(velocity)) if !velocity.iter().all(|rate| rate.is_finite()) => {
+                return refuse("The velocity must be three numbers: east, north and up in millimetres a year.");
+            }
+            _ => {}
+        }
+        if self.known_xyz_m.is_some_and(|xyz_m| !(6.3e6..6.5e6).contains(&Vec3::from(xyz_m).norm())) {
+            return refuse("The known position is not near the Earth's surface: give X, Y and Z in metres.");
+        }
+        Ok(())
+    }
+}
+
+/// The result as a surveyor states it. Uncertainties are those of the solution alone.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Answer {
+    pub marker_name: String,
+    pub status: Status,
+    pub frame: String,
+    pub epoch_year: f64,
+    /// What moved the position to `epoch_year`.
+    pub velocity_enu_mm_year: Option<[f64; 3]>,
+    pub latitude_deg: f64,
+    pub longitude_deg: f64,
+    /// Above the GRS80 ellipsoid.
+    pub height_m: f64,
+    pub xyz_m: [f64; 3],
+    pub uncertainty_95_enu_m: [f64; 3],
+    pub uncertainty_95_xyz_m: [f64; 3],
+    pub ellipse_95: Ellipse,
+    pub utm: Option<Utm>,
+    pub orthometric: Option<Orthometric>,
+    pub known: Option<Known>,
+    pub first_epoch: GpsTime,
+    pub last_epoch: GpsTime,
+    pub epochs: usize,
+    pub fixed_epochs: usize,
+    pub first_fix: Option<GpsTime>,
+    /// About the frame and the geoid; the solution has its own.
+    pub warnings: Vec<Notice>,
+}
+
+/// The horizontal error ellipse.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Ellipse {
+    pub semi_major_m: f64,
+    pub semi_minor_m: f64,
+    /// Of the major axis, clockwise from north.
+    pub azimuth_deg: f64,
+}
+
+/// The height above a geoid.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Orthometric {
+    pub height_m: f64,
+    pub undulation_m: f64,
+    /// The grid's file name.
+    pub geoid: String,
+}
+
+/// A comparison with a known position.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Known {
+    pub xyz_m: [f64; 3],
+    /// The answer minus the known position.
+    pub error_enu_m: [f64; 3],
+}
+
+impl Answer {
+    pub(super) fn new(
+        solution: &Solution,
+        presentation: &Presentation,
+        conversion: &Conversion,
+        geoid: Option<&GeoidGrid>,
+    ) -> Self {
+        let position = &solution.position;
+        let xyz_m = conversion.apply(position.xyz_m);
+        let place = Geodetic::from_xyz(&xyz_m);
+        let orthometric = geoid.and_then(|grid| {
+            let undulation_m = undulation_m(grid, &place)?;
+            Some(Orthometric { height_m: place.height_m - undulation_m, undulation_m, geoid: grid.name.clone() })
+        });
+        let mut warnings = Vec::from_iter(presentation.frame.and_then(|frame| frame_warning(frame, &place)));
+        if let (Some(grid), None) = (geoid, &orthometric) {
+            let message = format!("{} does not cover the station, so there is no orthometric height.", grid.name);
+            warnings.push(Notice::warning("geoid-outside", message));
+        }
+        let fixed = || solution.epochs.iter().filter(|epoch| epoch.status == Status::Fixed);
+        Self {
+            marker_name: solution.station.marker_name.clone(),
+            status: position.status,
+            frame: presentation.frame.map_or(&*position.frame, |frame| frame.name()).into(),
+            epoch_year: presentation.epoch_year.unwrap_or(conversion.observed_year),
+            velocity_enu_mm_year: presentation.velocity_enu_mm_year,
+            latitude_deg: place.latitude_rad.to_degrees(),
+            longitude_deg: place.longitude_rad.to_degrees(),
+            height_m: place.height_m,
+            xyz_m: xyz_m.into(),
+            uncertainty_95_enu_m: position.sigma_enu_m.map(|sigma| SIGMAS_95[0] * sigma),
+            uncertainty_95_xyz_m: covariance_xyz_m2(position).diagonal().map(|m2| SIGMAS_95[0] * m2.sqrt()).into(),
+            ellipse_95: Ellipse::of(position),
+            utm: Utm::of(&place),
+            orthometric,
+            known: presentation.known_xyz_m.map(|known| Known {
+                xyz_m: known,
+                error_enu_m: (place.enu_rotation() * (xyz_m - Vec3::from(known))).into(),
+            }),
+            first_epoch: solution.epochs.first().map_or(position.epoch, |epoch| epoch.time),
+            last_epoch: solution.epochs.last().map_or(position.epoch, |epoch| epoch.time),
+            epochs: solution.epochs.len(),
+            fixed_epochs: fixed().count(),
+            first_fix: fixed().next().map(|epoch| epoch.time),
+            warnings,
+        }
+    }
+}
+
+fn frame_warning(frame: ReferenceFrame, place: &Geodetic) -> Option<Notice> {
+    let message = format!("{} is meant for {}, and the station is elsewhere.", frame.name(), frame.region_missed(place)?);
+    Some(Notice::warning("frame-outside", message))
+}
+
+impl Ellipse {
+    fn of(position: &Position) -> Self {
+        let [east, north, _] = position.sigma_enu_m;
+        let (mean, half_difference) = ((north * north + east * east) / 2.0, (north * north - east * east) / 2.0);
+        let covariance = position.correlation_enu[0] * east * north;
+        let spread = half_difference.hypot(covariance);
+        Self {
+            semi_major_m: SIGMAS_95[1] * (mean + spread).sqrt(),
+            semi_minor_m: SIGMAS_95[1] * (mean - spread).max(0.0).sqrt(),
+            azimuth_deg: (covariance.atan2(half_difference).to_degrees() / 2.0).rem_euclid(180.0),
+        }
+    }
+}
+
+pub(super) fn covariance_xyz_m2(position: &Position) -> Matrix3<f64> {
+    let [en, eu, nu] = position.correlation_enu;
+    let rotation = Geodetic::from_xyz(&position.xyz_m.into()).enu_rotation();
+    let scaled = Matrix3::from_diagonal(&position.sigma_enu_m.into()) * rotation;
+    scaled.transpose() * Matrix3::new(1.0, en, eu, en, 1.0, nu, eu, nu, 1.0) * scaled
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn position(xyz_m: [f64; 3], sigma_enu_m: [f64; 3], east_north: f64) -> Position {
+        let (status, frame, epoch) = (Status::Fixed, "WGS84".into(), GpsTime::default());
+        Position { xyz_m, sigma_enu_m, correlation_enu: [east_north, 0.0, 0.0], status, frame, epoch }
+    }
+
+    #[test]
+    fn uncertainties_turn_with_the_station() {
+        // On the equator at 90° E, east is -X, north is Z and up is Y.
+        let position = position([0.0, 6_378_137.0, 0.0], [2.0, 2.0, 3.0], 0.5);
+        let expected = Matrix3::new(4.0, 0.0, -2.0, 0.0, 9.0, 0.0, -2.0, 0.0, 4.0);
+        assert!((covariance_xyz_m2(&position) - expected).norm() < 1e-9);
+        let ellipse = Ellipse::of(&position);
+        assert!((ellipse.azimuth_deg - 45.0).abs() < 1e-9);
+        assert!((ellipse.semi_major_m / ellipse.semi_minor_m - 3_f64.sqrt()).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_frame_that_cannot_be_transformed_is_refused() {
+        let presentation = Presentation { frame: Some(ReferenceFrame::Etrf2000), ..Presentation::default() };
+        let refusal = Conversion::new(&position([6_378_137.0, 0.0, 0.0], [1.0; 3], 0.0), &presentation).err();
+        assert_eq!(refusal.unwrap().code, "frame-unknown");
+    }
+}

@@ -1,0 +1,173 @@
+//! The answer in words and rounded figures, the same on the page, in the terminal and in print.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::{Report, printable};
+use crate::gnss::System;
+use crate::ppp::{Fixing, Mode, Status};
+
+/// One line of a summary, as plain text.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Row {
+    pub label: &'static str,
+    pub value: String,
+    /// At 95 %, as in `± 0.004 m`; or empty.
+    pub uncertainty: String,
+}
+
+fn row(label: &'static str, value: impl AsRef<str>) -> Row {
+    Row { label, value: printable(value.as_ref()), uncertainty: String::new() }
+}
+
+impl Row {
+    /// Rounds up, so that no uncertainty reads as zero.
+    fn within(self, uncertainty_m: f64) -> Self {
+        Self { uncertainty: format!("± {:.3} m", (uncertainty_m * 1000.0).ceil() / 1000.0), ..self }
+    }
+}
+
+impl Report<'_> {
+    /// What determines the position, in a sentence.
+    pub fn verdict(&self) -> &'static str {
+        match self.answer.status {
+            Status::Fixed => "Fixed: validated integer ambiguities determine the position.",
+            Status::Float => "Float: the ambiguities are not fixed to integers.",
+            Status::SingleFrequency => "Single frequency: expect decimetres.",
+            Status::Broadcast => "Broadcast ephemerides: expect decimetres to metres.",
+            Status::Code => "Code only: expect metres.",
+        }
+    }
+
+    /// The frame and epoch, as in `IGS20, epoch 2024.094`.
+    pub fn datum(&self) -> String {
+        printable(&format!("{}, epoch {:.3}", self.answer.frame, self.answer.epoch_year))
+    }
+
+    /// The coordinates.
+    pub fn position_rows(&self) -> Vec<Row> {
+        let answer = &self.answer;
+        let [east, north, up] = answer.uncertainty_95_enu_m;
+        let metres = |value: f64| format!("{value:.4} m");
+        let mut rows = vec![
+            row("Latitude", angle(answer.latitude_deg, ['N', 'S'])).within(north),
+            row("Longitude", angle(answer.longitude_deg, ['E', 'W'])).within(east),
+            row("Ellipsoidal height", metres(answer.height_m)).within(up),
+        ];
+        rows.extend(answer.orthometric.iter().map(|above| row("Orthometric height", metres(above.height_m)).within(up)));
+        let axes = ["X", "Y", "Z"].into_iter().zip(answer.xyz_m).zip(answer.uncertainty_95_xyz_m);
+        rows.extend(axes.map(|((label, value), uncertainty)| row(label, metres(value)).within(uncertainty)));
+        if let Some(utm) = &answer.utm {
+            rows.extend([
+                row("UTM zone", format!("{} {}, scale factor {:.8}", utm.zone, utm.hemisphere, utm.scale_factor)),
+                row("UTM easting", metres(utm.easting_m)).within(east),
+                row("UTM northing", metres(utm.northing_m)).within(north),
+            ]);
+        }
+        let ellipse = &answer.ellipse_95;
+        let (major, minor, azimuth) = (ellipse.semi_major_m, ellipse.semi_minor_m, ellipse.azimuth_deg);
+        rows.push(row("Error ellipse", format!("{major:.4} m by {minor:.4} m, azimuth {azimuth:.0}°")));
+        if let Some([east, north, up]) = answer.known.as_ref().map(|known| known.error_enu_m) {
+            rows.push(row("Minus known position", format!("E {east:+.4}, N {north:+.4}, U {up:+.4} m")));
+        }
+        rows
+    }
+
+    /// What was observed, and how it was processed.
+    pub fn session_rows(&self) -> Vec<Row> {
+        let (answer, station, options) = (&self.answer, &self.solution.station, &self.solution.options);
+        let mode = match options.mode {
+            Mode::Static => "static",
+            Mode::Kinematic => "kinematic (the position is the last epoch's)",
+        };
+        let direction = if options.smooth { "smoothed" } else { "forward" };
+        let fixing = match options.ar {
+            Fixing::On => "fixing on",
+            Fixing::Cascade => "fixing by cascade",
+            Fixing::Off => "fixing off",
+        };
+        let mut epochs = format!("{}, of which {} fixed", answer.epochs, answer.fixed_epochs);
+        if let Some(first_fix) = answer.first_fix.filter(|_| !options.smooth) {
+            epochs += &format!("; first fix after {:.1} min", (first_fix - answer.first_epoch) / 60.0);
+        }
+        let [east, north, up] = station.antenna_offset_enu_m;
+        let mut offset = format!("{up:.4} m, marker to antenna reference point");
+        if east != 0.0 || north != 0.0 {
+            offset += &format!("; {east:.4} m east, {north:.4} m north");
+        }
+        let mut rows = vec![
+            row("Observed", format!("{} to {} GPS time", answer.first_epoch, answer.last_epoch)),
+            row("Epochs", epochs),
+            row("Signals", self.signals()),
+            row("Processing", format!("{mode}, {direction}, {fixing}, cutoff {}°", options.cutoff_deg)),
+            row("Marker number", &station.marker_number),
+            row("Receiver", &station.receiver_type),
+            row("Antenna", station.antenna.as_deref().unwrap_or("no calibration")),
+            row("Antenna height", offset),
+        ];
+        if answer.frame != self.solution.position.frame {
+            rows.push(row("Transformed from", &self.solution.position.frame));
+        }
+        if let Some([east, north, up]) = answer.velocity_enu_mm_year {
+            rows.push(row("Velocity applied", format!("E {east}, N {north}, U {up} mm a year")));
+        }
+        if let Some(above) = &answer.orthometric {
+            rows.push(row("Geoid", format!("{}, {:.4} m above the ellipsoid", above.geoid, above.undulation_m)));
+        }
+        rows.retain(|row| !row.value.is_empty());
+        rows
+    }
+
+    /// As in `Galileo E1 E5a (24 satellites), GPS L1 L2 (31 satellites)`.
+    fn signals(&self) -> String {
+        let mut systems = BTreeMap::<System, Vec<_>>::new();
+        for series in &self.solution.satellites {
+            systems.entry(series.satellite.system).or_default().push(series);
+        }
+        let described = systems.into_iter().map(|(system, satellites)| {
+            let used = |name: &&str| satellites.iter().flat_map(|series| &series.bands).any(|band| band.band == *name);
+            let bands: Vec<_> = system.bands().map(|band| band.name()).filter(used).collect();
+            let plural = if satellites.len() == 1 { "" } else { "s" };
+            format!("{system} {} ({} satellite{plural})", bands.join(" "), satellites.len())
+        });
+        described.collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// Degrees, minutes and seconds to 0.3 mm, then decimal degrees.
+fn angle(degrees: f64, [positive, negative]: [char; 2]) -> String {
+    let [whole, minutes, units] = sexagesimal(degrees, 100_000);
+    let side = if degrees < 0.0 { negative } else { positive };
+    format!("{whole}° {minutes:02}′ {:08.5}″ {side} ({degrees:.9}°)", units as f64 / 1e5)
+}
+
+/// Unsigned degrees, minutes and fractions of a second, rounded first so that no part reads 60.
+pub(super) fn sexagesimal(degrees: f64, per_second: u64) -> [u64; 3] {
+    let units = (degrees.abs() * 3600.0 * per_second as f64).round() as u64;
+    [units / (3600 * per_second), units / (60 * per_second) % 60, units % (60 * per_second)]
+}
+
+pub(super) fn write_text(report: &Report, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{} in {}", printable(&report.answer.marker_name), report.datum())?;
+    writeln!(out, "{} Uncertainties are at 95 %.\n", report.verdict())?;
+    for rows in [report.position_rows(), report.session_rows()] {
+        for Row { label, value, uncertainty } in rows {
+            writeln!(out, "{}", format!("{label:22}{value:42}{uncertainty}").trim_end())?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn seconds_carry_into_minutes_and_degrees() {
+        assert_eq!(angle(-12.999_999_999_9, ['N', 'S']), "13° 00′ 00.00000″ S (-13.000000000°)");
+        assert_eq!(angle(-0.5025, ['E', 'W']), "0° 30′ 09.00000″ W (-0.502500000°)");
+    }
+}
