@@ -187,7 +187,8 @@ impl Answer {
 }
 
 fn frame_warning(frame: ReferenceFrame, place: &Geodetic) -> Option<Notice> {
-    let message = format!("{} is meant for {}, and the station is elsewhere.", frame.name(), frame.region_missed(place)?);
+    let message =
+        format!("{} is meant for {}, and the station is elsewhere.", frame.name(), frame.region_missed(place)?);
     Some(Notice::warning("frame-outside", message))
 }
 

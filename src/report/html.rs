@@ -67,10 +67,7 @@ fn charts(report: &Report, out: &mut impl Write) -> io::Result<()> {
     let rows = (FULL_WIDTH_PX, (70 + 11 * report.solution.satellites.len() as u32).min(900));
     let sections: [(&str, &[_]); 3] = [
         ("Position over time", &[(East, strip), (North, strip), (Up, strip), (Track, square), (Sky, square)]),
-        (
-            "Quality",
-            &[(Satellites, strip), (PhaseResiduals, strip), (CodeResiduals, strip), (ZenithDelay, strip)],
-        ),
+        ("Quality", &[(Satellites, strip), (PhaseResiduals, strip), (CodeResiduals, strip), (ZenithDelay, strip)]),
         ("Satellites", &[(Lanes, rows), (Signals, rows)]),
     ];
     for (title, figures) in sections {

@@ -39,7 +39,10 @@ pub(super) fn write_kml(report: &Report, out: &mut impl Write) -> io::Result<()>
         let ([latitude, longitude, height], _) = located(report, xyz_m);
         format!("{longitude:.9},{latitude:.9},{height:.4}")
     };
-    writeln!(out, "{XML_DECLARATION}\n<kml xmlns=\"http://www.opengis.net/kml/2.2\">\n<Document>\n<name>{name}</name>")?;
+    writeln!(
+        out,
+        "{XML_DECLARATION}\n<kml xmlns=\"http://www.opengis.net/kml/2.2\">\n<Document>\n<name>{name}</name>"
+    )?;
     // Blue and orange, written as alpha, blue, green, red.
     for (style, colour) in [("fixed", "ffb27200"), ("unfixed", "ff009fe6")] {
         writeln!(out, "<Style id=\"{style}\"><LineStyle><color>{colour}</color><width>3</width></LineStyle></Style>")?;

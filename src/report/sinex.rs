@@ -52,7 +52,12 @@ fn reference(report: &Report, output: &str, frame: &str, out: &mut impl Write) -
     ];
     let used = report.solution.inputs.iter().filter(|input| input.kind != "ignored");
     lines.extend(used.map(|input| entry("INPUT", &input.name)));
-    block(out, "FILE/REFERENCE", "INFO_TYPE_________ INFO________________________________________________________", lines)
+    block(
+        out,
+        "FILE/REFERENCE",
+        "INFO_TYPE_________ INFO________________________________________________________",
+        lines,
+    )
 }
 
 /// The model in 16 columns and the radome in 4.
@@ -92,7 +97,8 @@ pub(super) fn write_position(report: &Report, out: &mut impl Write) -> io::Resul
     let epoch = short_time(answer.velocity_enu_mm_year.and_then(|_| time_of(answer.epoch_year)).unwrap_or(observed));
     let covariance = covariance_xyz_m2(&report.solution.position);
     let estimates = ['X', 'Y', 'Z'].into_iter().enumerate().map(|(axis, letter)| {
-        let (value, sigma) = (scientific(answer.xyz_m[axis], 21, 14), scientific(covariance[(axis, axis)].sqrt(), 11, 5));
+        let (value, sigma) =
+            (scientific(answer.xyz_m[axis], 21, 14), scientific(covariance[(axis, axis)].sqrt(), 11, 5));
         format!("{:5} STA{letter}   {code}  A    1 {epoch} m    2 {value} {sigma}", axis + 1)
     });
     let titles = "INDEX TYPE__ CODE PT SOLN _REF_EPOCH__ UNIT S __ESTIMATED VALUE____ _STD_DEV___";
@@ -119,7 +125,7 @@ pub(super) fn write_troposphere(report: &Report, out: &mut impl Write) -> io::Re
     writeln!(out, "%=TRO 2.00 {AGENCY} 0000:000:00000 {AGENCY} {span} P {}", name.trim_end())?;
     reference(report, "Zenith delays and gradients, with the marker", &solution.position.frame, out)?;
 
-    let columns = "TROTOT STDDEV TGNTOT STDDEV TGETOT STDDEV";
+    let columns = "TROTOT STDDEV TGNTOT TGETOT";
     let description = [
         ("TROPO SAMPLING INTERVAL", TROPOSPHERE_INTERVAL_S.to_string()),
         ("TIME SYSTEM", "G".into()),
@@ -127,8 +133,8 @@ pub(super) fn write_troposphere(report: &Report, out: &mut impl Write) -> io::Re
         ("GRADS MAPPING FUNCTION", "CHEN_HERRING".into()),
         ("ELEVATION CUTOFF ANGLE", solution.options.cutoff_deg.to_string()),
         ("TROPO PARAMETER NAMES", columns.into()),
-        ("TROPO PARAMETER UNITS", [" 1e+03"; 6].join(" ")),
-        ("TROPO PARAMETER WIDTH", ["     6"; 6].join(" ")),
+        ("TROPO PARAMETER UNITS", [" 1e+03"; 4].join(" ")),
+        ("TROPO PARAMETER WIDTH", ["     6"; 4].join(" ")),
     ];
     let titles = "_________KEYWORD_____________ __VALUE(S)_______________________________________";
     block(out, "TROP/DESCRIPTION", titles, description.map(|(keyword, value)| format!("{keyword:29} {value}")))?;
@@ -141,15 +147,16 @@ pub(super) fn write_troposphere(report: &Report, out: &mut impl Write) -> io::Re
     block(out, "SITE/ID", titles, [id])?;
     let ([x, y, z], frame) = (solution.position.xyz_m, field(&solution.position.frame, 6));
     let coordinates = format!("{name}  A    1 P {span} {x:12.3} {y:12.3} {z:12.3} {frame} {AGENCY}");
-    let titles = "STATION__ PT SOLN T __DATA_START__ __DATA_END____ __STA_X_____ __STA_Y_____ __STA_Z_____ SYSTEM REMRK";
+    let titles =
+        "STATION__ PT SOLN T __DATA_START__ __DATA_END____ __STA_X_____ __STA_Y_____ __STA_Z_____ SYSTEM REMRK";
     block(out, "SITE/COORDINATES", titles, [coordinates])?;
 
     let slot = |time: GpsTime| ((time - GpsTime::default() + 0.5) / TROPOSPHERE_INTERVAL_S).floor();
     let rows = solution.epochs.chunk_by(|a, b| slot(a.time) == slot(b.time)).map(|epochs| {
         let (epoch, mm) = (&epochs[0], |metres: f32| metres * 1000.0);
         let (total, sigma) = (mm(epoch.zenith_delay_m), mm(epoch.zenith_delay_sigma_m));
-        let ([east, north], [east_sigma, north_sigma]) = (epoch.gradient_en_m.map(mm), epoch.gradient_sigma_en_m.map(mm));
-        let gradients = format!("{north:6.2} {north_sigma:6.2} {east:6.2} {east_sigma:6.2}");
+        let [east, north] = epoch.gradient_en_m.map(mm);
+        let gradients = format!("{north:6.2} {east:6.2}");
         format!("{name} {} {total:6.1} {sigma:6.1} {gradients}", long_time(epoch.time))
     });
     block(out, "TROP/SOLUTION", &format!("STATION__ ____EPOCH_____ {columns}"), rows)?;

@@ -56,7 +56,9 @@ impl Report<'_> {
             row("Longitude", angle(answer.longitude_deg, ['E', 'W'])).within(east),
             row("Ellipsoidal height", metres(answer.height_m)).within(up),
         ];
-        rows.extend(answer.orthometric.iter().map(|above| row("Orthometric height", metres(above.height_m)).within(up)));
+        rows.extend(
+            answer.orthometric.iter().map(|above| row("Orthometric height", metres(above.height_m)).within(up)),
+        );
         let axes = ["X", "Y", "Z"].into_iter().zip(answer.xyz_m).zip(answer.uncertainty_95_xyz_m);
         rows.extend(axes.map(|((label, value), uncertainty)| row(label, metres(value)).within(uncertainty)));
         if let Some(utm) = &answer.utm {
