@@ -67,7 +67,9 @@ impl<'a> Lines<'a> {
         self.previous_start = self.start;
         self.start += length + terminated as usize;
         self.number += 1;
-        (terminated || !bytes.is_empty()).then_some(Line { bytes, number: self.number, terminated })
+        // Where the source broke off, so did its last line.
+        let is_line = terminated || !(bytes.is_empty() || self.interruption.is_some());
+        is_line.then_some(Line { bytes, number: self.number, terminated })
     }
 
     /// Makes [`Self::next`] give the line that it just gave once more.

@@ -4,6 +4,8 @@ mod describe;
 mod join;
 mod quality;
 mod summary;
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod tests;
 mod unpack;
 
 use serde::{Deserialize, Serialize};

@@ -80,6 +80,18 @@ impl<R: Read> Read for Counted<'_, R> {
     }
 }
 
+/// A source that fails if it ends before the size that its archive states.
+struct Promised<R>(io::Take<R>);
+
+impl<R: Read> Read for Promised<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.0.read(buffer)? {
+            0 if self.0.limit() > 0 && !buffer.is_empty() => Err(io::ErrorKind::UnexpectedEof.into()),
+            count => Ok(count),
+        }
+    }
+}
+
 struct Hashed<'a> {
     source: &'a mut dyn Read,
     hash: Sha256,
@@ -191,9 +203,9 @@ impl Unpacker<'_> {
         let mut archive = tar::Archive::new(source);
         for member in archive.entries().into_iter().flatten() {
             match member {
-                Ok(mut member) if member.header().entry_type().is_file() => {
-                    let path = text(&member.path_bytes());
-                    self.member(log, &path, &mut member, depth)?;
+                Ok(member) if member.header().entry_type().is_file() => {
+                    let (path, size) = (text(&member.path_bytes()), member.size());
+                    self.member(log, &path, &mut Promised(member.take(size)), depth)?;
                 }
                 Ok(_) => {}
                 Err(_) => log.cut_off(),

@@ -12,6 +12,8 @@ use crate::gnss::{Cycles, Error, GpsTime, MAX_BANDS, Metres, Satellite, System};
 pub const MAX_MEASUREMENTS: usize = 30_000_000;
 /// The most epochs in one file: a day at 20 Hz.
 pub const MAX_EPOCHS: usize = 2_000_000;
+/// The most markers that one file may visit.
+const MAX_OCCUPATIONS: usize = 1000;
 /// Two-digit PRNs of four systems.
 pub const SATELLITE_SLOTS: usize = 400;
 /// A change of tracking mode costs the ambiguity, so a short dropout is not bridged by a lesser mode.
@@ -167,8 +169,11 @@ impl Collector {
         }
         self.measurement_count += self.measurements.len();
         self.epoch_count += 1;
-        if self.measurement_count > MAX_MEASUREMENTS || self.epoch_count > MAX_EPOCHS {
-            let limits = format!("{MAX_EPOCHS} epochs or {MAX_MEASUREMENTS} measurements");
+        if self.measurement_count > MAX_MEASUREMENTS
+            || self.epoch_count > MAX_EPOCHS
+            || self.stations.len() > MAX_OCCUPATIONS
+        {
+            let limits = format!("{MAX_EPOCHS} epochs, {MAX_MEASUREMENTS} measurements or {MAX_OCCUPATIONS} markers");
             return Err(log.error("input-too-large", format!("the file has over {limits}. Split it or thin it out.")));
         }
         if std::mem::take(&mut self.header_changed) {

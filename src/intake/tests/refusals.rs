@@ -1,0 +1,100 @@
+use std::io::Read;
+
+use super::*;
+
+fn assert_refused(bytes: impl AsRef<[u8]>, code: &str, advice: &str) {
+    let error = refusal(bytes);
+    assert!(error.code == code && error.message.contains(advice), "{error:?}");
+}
+
+#[test]
+fn empty_files_and_web_pages_say_what_happened() {
+    for bytes in [vec![], b"\r\n".into(), gzip(""), vec![0; 100_000]] {
+        assert_refused(bytes, "file-empty", "again");
+    }
+    assert_refused("\n<!DOCTYPE html>\n<html><title>Earthdata Login</title>", "web-page", "Log in");
+    assert_refused(gzip("<HTML><BODY>404</BODY></HTML>"), "web-page", "Log in");
+    assert_refused("version https://git-lfs.github.com/spec/v1\n", "file-empty", "git lfs pull");
+    assert_refused("BZh91AY&SY", "format-unsupported", "Unpack");
+}
+
+#[test]
+fn raw_logs_name_their_converter() {
+    let log = |frame: &[u8]| [b"\x07\x21 end of a frame", &frame.repeat(5)[..]].concat();
+    assert_refused(
+        log(b"\xb5\x62\x02\x15\x04\x00abcd\x01\x02"),
+        "raw-receiver-log",
+        "u-blox UBX log. Convert it to RINEX with RTKLIB's convbin",
+    );
+    assert_refused(log(b"$@\x01\x02\xbb\x0f\x0c\x00abcd"), "raw-receiver-log", "sbf2rin");
+    assert_refused(log(b"\xd3\x00\x04abcd\x01\x02\x03"), "raw-receiver-log", "RTCM 3");
+    assert_refused(log(b"\xaa\x44\x12\x1c\x2b\x00"), "raw-receiver-log", "NovAtel");
+    assert_refused(b"\0\0\0\x0d\x01\x02BZh", "raw-receiver-log", "Trimble");
+    assert_refused("JP055RLOGF JPS", "raw-receiver-log", "jps2rin");
+    assert_refused("$GNGGA,000000.00,,,,,0,00,,,,,,,*56\r\n".repeat(5), "raw-receiver-log", "NMEA");
+}
+
+#[test]
+fn unrelated_files_are_ignored_not_refused() {
+    use rand::{Rng, SeedableRng};
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut files =
+        vec![b"time,east,north\n0,1,2\n".to_vec(), b"{\"schema\": 1}".into(), b"<?xml version=\"1.0\"?><kml/>".into()];
+    files.push(header_line("     3.04           METEOROLOGICAL DATA", "RINEX VERSION / TYPE").into());
+    files.push(header_line("     2.11           G: GLONASS NAV DATA", "RINEX VERSION / TYPE").into());
+    // Photographs are as good as random, and must not pass for a receiver's frames.
+    files.extend((0..300).map(|_| {
+        let mut bytes = vec![0; 10_000];
+        random.fill_bytes(&mut bytes);
+        [b"\xff\xd8\xff\xe0", &bytes[..]].concat()
+    }));
+    for bytes in files {
+        let inputs = read(bytes);
+        assert_eq!((&*inputs.files[0].kind, &*inputs.notices[0].code), ("ignored", "file-ignored"));
+    }
+}
+
+#[test]
+fn observations_of_no_use_say_why() {
+    let (header, epochs) = split_epochs(&rinex3());
+    assert_refused(&header, "file-without-data", "has no observations");
+    assert_refused(&header[..400], "file-without-data", "cut off");
+    let glonass = format!("{header}> 2024 02 04 00 00 00.0000000  0  1\n{}\n", epochs[0].lines().nth(2).unwrap());
+    assert_refused(glonass, "no-usable-satellite", "Galileo, GPS");
+    assert_refused(
+        with_header(&rinex3(), "R    2 C1C L1C", "SYS / # / OBS TYPES"),
+        "no-usable-satellite",
+        "Galileo, GPS",
+    );
+    assert_refused(rinex3().split_once('\n').unwrap().1, "file-damaged", "first line");
+}
+
+#[test]
+fn a_refusal_loses_nothing_added_before() {
+    let mut intake = try_read(rinex3()).unwrap();
+    let before = intake.summary();
+    assert!(intake.add("empty", &[][..]).is_err());
+    assert_eq!(intake.summary(), before);
+}
+
+#[test]
+fn an_endless_line_is_refused() {
+    let error = Intake::default().add(NAME, rinex3().as_bytes().chain(std::io::repeat(b'7'))).unwrap_err();
+    assert_eq!(error.code, "line-too-long");
+}
+
+#[test]
+fn deep_nesting_and_countless_members_are_refused() {
+    let nested = |depth| (0..depth).fold(rinex3().into_bytes(), |bytes, _| zip(&[("inner", &bytes)]));
+    assert_eq!(read(nested(6)).stations.len(), 1);
+    assert_refused(nested(7), "input-too-large", "6 times");
+    assert_refused(tar(&vec![("note", &b"text"[..]); 10_001]), "input-too-large", "10000 files");
+}
+
+#[test]
+fn a_file_that_unpacks_without_end_is_refused_early() {
+    let comments = gzip(header_line("", "COMMENT").repeat(100_000));
+    let bomb = gzip([gzip(split_epochs(&rinex3()).0), comments.repeat(200)].concat());
+    assert!(bomb.len() < 100_000, "and 1.4 GB unpacked");
+    assert_refused(bomb, "input-too-large", "200 times");
+}
