@@ -20,7 +20,7 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<OrbitFile, Error> {
             [b'#', b'#', ..] => file.interval_s = line.number(24, 38).unwrap_or(0.0),
             [b'#', version, ..] => {
                 log.format = format!("SP3-{}", *version as char);
-                (file.frame, file.agency, ended) = (text(line.field(46, 51)), text(line.field(56, 60)), false);
+                (file.frame, file.agency, ended) = (line.text(46, 51), line.text(56, 60), false);
             }
             [b'%', b'c', ..] => scale = scale.or(TimeScale::from_name(line.field(9, 12))),
             [b'/', b'*', comment @ ..] => {

@@ -148,7 +148,7 @@ impl<'a> Line<'a> {
         Some(Self { bytes: self.bytes.strip_suffix(label.as_bytes()).or_else(in_place)?, ..self })
     }
 
-    /// A text field of what [`Self::labelled`] gave. Some programs count columns in characters, others in bytes.
+    /// A text field of a line of 60 columns. Some programs count columns in characters, others in bytes.
     pub fn text(self, start: usize, end: usize) -> String {
         match std::str::from_utf8(self.bytes) {
             Ok(whole) if whole.chars().count() == 60 => {

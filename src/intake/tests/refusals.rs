@@ -98,3 +98,31 @@ fn a_file_that_unpacks_without_end_is_refused_early() {
     assert!(bomb.len() < 100_000, "and 1.4 GB unpacked");
     assert_refused(bomb, "input-too-large", "200 times");
 }
+
+#[test]
+fn a_day_at_1_hz_and_a_week_at_30_s_are_within_the_limits() {
+    let (header, epochs) = split_epochs(&rinex3());
+    let galileo = &epochs[0].lines().find(|line| line.starts_with("E11")).unwrap()[3..];
+    let satellites: String = (1..=36).map(|prn| format!("E{prn:02}{galileo}\n")).collect();
+    for (interval_s, count) in [(1, 86_400), (30, 20_160)] {
+        let (reader, mut writer) = std::io::pipe().unwrap();
+        let (header, satellites) = (header.clone(), satellites.clone());
+        std::thread::spawn(move || {
+            writer.write_all(header.as_bytes())?;
+            (0..count).map(|step| step * interval_s).try_for_each(|seconds| {
+                let (day, hour, minute) = (4 + seconds / 86_400, seconds / 3600 % 24, seconds / 60 % 60);
+                let epoch =
+                    format!("> 2024 02 {day:02} {hour:02} {minute:02} {:02}.0000000  0 36\n{satellites}", seconds % 60);
+                writer.write_all(epoch.as_bytes())
+            })
+        });
+        let mut intake = Intake::default();
+        intake.add(NAME, reader).unwrap();
+        let epochs = intake.finish().stations.remove(0).epochs;
+        let bytes: usize = epochs
+            .iter()
+            .map(|epoch| size_of_val(epoch) + epoch.measurements.capacity() * size_of::<Measurement>())
+            .sum();
+        assert!(epochs.len() == count && bytes < 230_000_000, "{bytes} bytes for 108 signals");
+    }
+}
