@@ -1,1 +1,14 @@
-//! Which product files a day needs, and where they live.
+//! Which product files a span needs, and where they are published. It fetches nothing itself.
+
+mod archives;
+mod check;
+mod examples;
+mod names;
+mod plan;
+mod series;
+
+pub use archives::{Source, is_allowed, relayed_url};
+pub use check::{check, sha256};
+pub use examples::{Example, examples};
+pub use plan::{Plan, ProductSet, Request, WantedFile};
+pub use series::series_ids;

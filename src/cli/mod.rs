@@ -1,9 +1,55 @@
 //! The command line.
 
+mod download;
+mod fetch;
+mod folder;
 mod inputs;
 mod inspect;
+mod serve;
+mod terminal;
+mod transfer;
 
-/// Runs the `trilane` command.
-pub fn main() -> std::process::ExitCode {
-    std::process::ExitCode::SUCCESS
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::gnss::Error;
+
+/// Precise point positioning with ambiguity resolution on three frequencies
+#[derive(Parser)]
+#[command(name = "trilane", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Say what the inputs are, and what is missing
+    Inspect(inspect::Arguments),
+    /// Download the products for observations or dates, or a real example
+    Fetch(fetch::Arguments),
+    /// Serve the page on this machine
+    Serve(serve::Arguments),
+}
+
+/// Runs the `trilane` command. It exits with 0 when done, 1 for input it cannot use and 2 for wrong usage.
+pub fn main() -> ExitCode {
+    let print = |text: String| terminal::to_stdout(|out| out.write_all(text.as_bytes()));
+    let outcome = match Arguments::parse().command {
+        Command::Inspect(arguments) => inspect::run(&arguments).and_then(print),
+        Command::Fetch(arguments) => fetch::run(&arguments).and_then(print),
+        Command::Serve(arguments) => serve::run(&arguments),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    terminal::say("error", &error.message);
+    ExitCode::from(if error.code == USAGE { 2 } else { 1 })
+}
+
+const USAGE: &str = "usage";
+
+/// Options that are each valid, but make no sense together.
+fn usage_error(message: impl Into<String>) -> Error {
+    Error::new(USAGE, message)
 }

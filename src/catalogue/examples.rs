@@ -1,0 +1,72 @@
+//! Real data sets at fixed public addresses.
+
+use serde::Serialize;
+
+use super::plan::{WantedFile, antennas};
+use crate::gnss::GpsTime;
+
+/// A row of `public_files.tsv`, which `scripts/get-data` reads too.
+pub(super) struct PublicFile {
+    /// `set/name`.
+    path: &'static str,
+    credit: &'static str,
+    pub url: &'static str,
+    sha256: &'static str,
+}
+
+/// Leaves out the files that are published only inside an archive.
+pub(super) fn public_files() -> impl Iterator<Item = PublicFile> {
+    include_str!("public_files.tsv").lines().skip(1).filter_map(|line| {
+        let mut fields = line.split('\t');
+        let (path, credit, url, sha256) = (fields.next()?, fields.next()?, fields.next()?, fields.next()?);
+        (path.rsplit('/').next() == url.rsplit('/').next()).then_some(PublicFile { path, credit, url, sha256 })
+    })
+}
+
+/// Observations with their products.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Example {
+    pub id: &'static str,
+    pub title: &'static str,
+    pub credit: String,
+    /// From an independent solution, in the products' frame.
+    pub known_xyz_m: Option<[f64; 3]>,
+    /// All are required but the antenna model, which changes too often to have a checksum.
+    pub files: Vec<WantedFile>,
+}
+
+/// The real examples; `at_hand` holds the paths of the files in a cache or a mirror.
+pub fn examples(at_hand: &[String]) -> Vec<Example> {
+    let example = |id: &'static str, title, week, known_xyz_m| {
+        let published: Vec<_> = public_files().filter(|file| file.path.starts_with(id)).collect();
+        let mut credits: Vec<_> = published.iter().map(|file| file.credit).collect();
+        credits.sort_unstable();
+        credits.dedup();
+        let wanted = |file: &PublicFile| WantedFile {
+            required: true,
+            sha256: Some(file.sha256),
+            ..WantedFile::new("example", vec![file.url.into()], &[], at_hand)
+        };
+        let mut model = antennas(GpsTime::from_week(week, 0.0), at_hand);
+        // A mirror of several sets has an antenna file for each.
+        model.at_hand.sort_by_key(|path| !path.contains(id));
+        let files = published.iter().map(wanted).chain([model]).collect();
+        Example { id, title, credit: credits.join("; "), known_xyz_m, files }
+    };
+    vec![
+        example(
+            "esbc-2020-177",
+            "Esbjerg, Denmark: a day on the coast",
+            2111,
+            Some([3_582_104.765_7, 532_590.178_5, 5_232_755.139_0]),
+        ),
+        example(
+            "bor1-2024-035",
+            "Borowiec, Poland: a day at an IGS station",
+            2300,
+            Some([3_738_358.133_2, 1_148_174.008_8, 5_021_815.933_8]),
+        ),
+        example("jfng-2019-045", "Jiufeng, China: one hour, with published FCBs", 2040, None),
+        example("mosaic-2021-265", "Japan: six minutes of a kinematic test at 1 Hz", 2176, None),
+    ]
+}

@@ -1,0 +1,210 @@
+//! `trilane solve`.
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::download::{Downloader, Sources, default_cache};
+use super::folder::write_whole;
+use super::inputs::{read_all, read_inputs};
+use super::terminal::{progress_bar, show_notices, to_stdout};
+use super::usage_error;
+use crate::gnss::{Error, GpsTime, MAX_BANDS, Notice, System};
+use crate::intake::Intake;
+use crate::ppp::{Fixing, Mode, Options};
+use crate::report::{Format, Presentation, ReferenceFrame, Report};
+use crate::session::Session;
+
+#[derive(clap::Args, Debug)]
+pub struct Arguments {
+    /// Observation and product files, archives or folders, in any order
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The station to solve, when the inputs hold several
+    #[arg(long, value_name = "NAME")]
+    marker: Option<String>,
+    /// Also print the notes on what was left out or assumed
+    #[arg(long, short)]
+    verbose: bool,
+    #[command(flatten)]
+    solving: Solving,
+    #[command(flatten)]
+    output: Output,
+    /// Download the products that the inputs lack
+    #[arg(long, help_heading = "Downloads")]
+    download: bool,
+    /// Keep downloads here [default: trilane/products-v1 in the user's cache folder]
+    #[arg(long, value_name = "DIR", help_heading = "Downloads")]
+    cache: Option<PathBuf>,
+    #[command(flatten)]
+    sources: Sources,
+}
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Solving")]
+struct Solving {
+    /// Letters for Galileo (E), GPS (G), BeiDou (C) and QZSS (J) [default: all that the inputs support]
+    #[arg(long, value_name = "LETTERS", value_parser = systems)]
+    systems: Option<String>,
+    /// The most bands for each system: 2 is the clock's own pair, 3 adds E5b or L5
+    #[arg(long, value_name = "2|3|all", default_value = "all", value_parser = bands)]
+    bands: usize,
+    /// Ambiguity fixing: all lanes together, lane after lane, or none
+    #[arg(long, default_value = "on", value_parser = word(&[("on", Fixing::On), ("cascade", Fixing::Cascade), ("off", Fixing::Off)]))]
+    ar: Fixing,
+    /// Whether the antenna moves
+    #[arg(long, default_value = "static", value_parser = word(&[("static", Mode::Static), ("kinematic", Mode::Kinematic)]))]
+    mode: Mode,
+    /// Add a backward pass, so that every epoch uses all the data
+    #[arg(long)]
+    smooth: bool,
+    /// The first GPS time to use, as in 2024-02-04T03:00:00
+    #[arg(long, value_name = "TIME")]
+    start: Option<GpsTime>,
+    /// The first GPS time not to use
+    #[arg(long, value_name = "TIME")]
+    end: Option<GpsTime>,
+    /// The lowest elevation to use
+    #[arg(long, value_name = "DEGREES", default_value_t = Options::default().cutoff_deg, value_parser = cutoff, allow_negative_numbers = true)]
+    cutoff: f64,
+    /// The antenna in place of the header's, as in "TRM59800.00 NONE"
+    #[arg(long, value_name = "MODEL")]
+    antenna: Option<String>,
+    /// From the marker up to the antenna reference point, in place of the header's
+    #[arg(long, value_name = "METRES", value_parser = number, allow_negative_numbers = true)]
+    antenna_height: Option<f64>,
+}
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Output")]
+struct Output {
+    /// What goes to standard output
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    /// Also write this file, in the format of its ending: txt, json, csv, pos, kml, gpx, snx, tro or html [repeatable]
+    #[arg(long, value_name = "FILE")]
+    out: Vec<PathBuf>,
+    /// The reference frame [default: that of the products]
+    #[arg(long, value_enum, ignore_case = true)]
+    frame: Option<ReferenceFrame>,
+    /// Move the position to this decimal year
+    #[arg(long, value_name = "YEAR", requires = "velocity", value_parser = number)]
+    epoch: Option<f64>,
+    /// The station's velocity in that frame, in millimetres a year
+    #[arg(long, value_name = "E,N,U", requires = "epoch", value_parser = triple, allow_hyphen_values = true)]
+    velocity: Option<[f64; 3]>,
+    /// A position in that frame to compare with, in metres; the solver never sees it
+    #[arg(long, value_name = "X,Y,Z", value_parser = triple, allow_hyphen_values = true)]
+    known: Option<[f64; 3]>,
+}
+
+fn word<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+    let meaning = |given: String| choices.iter().find(|(word, _)| *word == given).map(|choice| choice.1).ok_or(given);
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(meaning)
+}
+
+fn systems(text: &str) -> Result<String, &'static str> {
+    let letters = text.to_uppercase().replace(',', "");
+    let known = !letters.is_empty() && letters.chars().all(|letter| System::from_letter(letter).is_some());
+    known.then_some(letters).ok_or("give letters among E (Galileo), G (GPS), C (BeiDou) and J (QZSS), as in EG")
+}
+
+fn bands(text: &str) -> Result<usize, String> {
+    let count = if text == "all" { Some(MAX_BANDS) } else { text.parse().ok() };
+    count.filter(|count| (1..=MAX_BANDS).contains(count)).ok_or(format!("give a number from 1 to {MAX_BANDS}, or all"))
+}
+
+fn number(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|value: &f64| value.is_finite()).ok_or("give a number such as 1.5")
+}
+
+fn cutoff(text: &str) -> Result<f64, &'static str> {
+    number(text).ok().filter(|degrees| (0.0..90.0).contains(degrees)).ok_or("give degrees from 0 to below 90")
+}
+
+fn triple(text: &str) -> Result<[f64; 3], &'static str> {
+    let numbers: Option<Vec<_>> = text.split(',').map(|part| number(part).ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give three numbers with commas between them")
+}
+
+impl Solving {
+    fn options(&self) -> Result<Options, Error> {
+        if self.start.zip(self.end).is_some_and(|(start, end)| start >= end) {
+            return Err(usage_error("--end must be later than --start."));
+        }
+        Ok(Options {
+            systems: self.systems.clone(),
+            bands: Some(self.bands).filter(|&count| count < MAX_BANDS),
+            ar: self.ar,
+            mode: self.mode,
+            smooth: self.smooth,
+            start: self.start,
+            end: self.end,
+            cutoff_deg: self.cutoff,
+            antenna: self.antenna.clone(),
+            antenna_height_m: self.antenna_height,
+            ..Options::default()
+        })
+    }
+}
+
+impl Output {
+    fn presentation(&self) -> Result<Presentation, Error> {
+        let Self { frame, epoch: epoch_year, velocity: velocity_enu_mm_year, known: known_xyz_m, .. } = *self;
+        let presentation = Presentation { frame, epoch_year, velocity_enu_mm_year, known_xyz_m };
+        presentation.check().map_err(|error| usage_error(error.message))?;
+        Ok(presentation)
+    }
+}
+
+fn format_of(out: &Path, inputs: &[PathBuf]) -> Result<Format, Error> {
+    if out.canonicalize().is_ok_and(|out| inputs.iter().any(|input| input.canonicalize().is_ok_and(|real| real == out)))
+    {
+        return Err(usage_error(format!("--out {} would overwrite an input. Choose another name.", out.display())));
+    }
+    let formats = Format::value_variants();
+    let fits = |format: &&Format| out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(format.extension()));
+    formats.iter().find(fits).copied().ok_or_else(|| {
+        let endings: Vec<_> = formats.iter().map(|format| format.extension()).collect();
+        usage_error(format!("--out {} must end in one of .{}.", out.display(), endings.join(", .")))
+    })
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
+    let (options, output) = (arguments.solving.options()?, &arguments.output);
+    let presentation = output.presentation()?;
+    let formats: Vec<_> = output.out.iter().map(|path| format_of(path, &arguments.inputs)).collect::<Result<_, _>>()?;
+
+    let (intake, notices) = gather(arguments)?;
+    let mut session = Session::new(intake);
+    session.notices.extend(notices);
+    let bar = progress_bar("Solving", 1000, "{percent} %");
+    let mut progress = |share: f64| bar.set_position((share * 1000.0) as u64);
+    let solution = session.solve(arguments.marker.as_deref(), &options, &mut progress);
+    drop(bar);
+    let solution = solution?;
+
+    let report = Report::new(&solution, &presentation, session.geoid.as_ref())?;
+    show_notices(report.answer.warnings.iter().chain(&solution.warnings), arguments.verbose);
+    to_stdout(|out| report.write(output.format, out))?;
+    output.out.iter().zip(formats).try_for_each(|(path, format)| write_whole(path, |file| report.write(format, file)))
+}
+
+/// The inputs, with what a mirror or the archives add to them.
+fn gather(arguments: &Arguments) -> Result<(Intake, Vec<Notice>), Error> {
+    if !arguments.download && arguments.sources.mirror.is_none() {
+        return Ok((read_inputs(&arguments.inputs)?, vec![]));
+    }
+    let mut intake = read_all(&arguments.inputs)?;
+    let summary = intake.summary();
+    if let Some(refusal) = intake.decisive_refusal().filter(|_| summary.stations.is_empty()) {
+        return Err(refusal);
+    }
+    let store = arguments.cache.clone().unwrap_or_else(default_cache);
+    let mut downloader = Downloader::new(&arguments.sources, store, arguments.download)?;
+    let plan = downloader.plan(&summary, arguments.solving.start, arguments.solving.end)?;
+    let files = downloader.products(&plan).inspect_err(|_| show_notices(&downloader.notices, true))?;
+    files.into_iter().for_each(|file| intake.merge(file.content));
+    Ok((intake, downloader.notices))
+}
