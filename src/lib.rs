@@ -14,9 +14,13 @@ mod catalogue;
 
 mod models;
 
+mod kalman;
+
 mod ambiguity;
 
 mod ppp;
+
+mod session;
 
 mod fcb;
 
@@ -39,4 +43,5 @@ mod test_data;
 
 pub use gnss::{Error, GpsTime, Notice, Severity};
 pub use intake::Intake;
-pub use ppp::{Options, Solution};
+pub use ppp::{EpochSolution, Fixing, Mode, Options, Position, Solution, Status};
+pub use session::Session;

@@ -1,1 +1,14 @@
-//! Integer search and its acceptance. Knows matrices, not satellites.
+//! Integer search, and separately its acceptance. Knows matrices, not satellites.
+
+mod acceptance;
+mod floats;
+mod lambda;
+mod search;
+
+pub use acceptance::{Verdicts, fix_by_posterior, fix_by_ratio, fix_by_rounding};
+pub use floats::Floats;
+pub use lambda::Decorrelated;
+pub use search::Candidate;
+
+#[cfg(test)]
+mod tests;

@@ -6,6 +6,7 @@ mod folder;
 mod inputs;
 mod inspect;
 mod serve;
+mod solve;
 mod terminal;
 mod transfer;
 
@@ -26,6 +27,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Find a station's position from RINEX observations and precise products
+    Solve(Box<solve::Arguments>),
     /// Say what the inputs are, and what is missing
     Inspect(inspect::Arguments),
     /// Download the products for observations or dates, or a real example
@@ -38,6 +41,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let print = |text: String| terminal::to_stdout(|out| out.write_all(text.as_bytes()));
     let outcome = match Arguments::parse().command {
+        Command::Solve(arguments) => solve::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments).and_then(print),
         Command::Fetch(arguments) => fetch::run(&arguments).and_then(print),
         Command::Serve(arguments) => serve::run(&arguments),

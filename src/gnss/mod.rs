@@ -4,6 +4,7 @@ mod band;
 mod geodetic;
 mod notice;
 mod satellite;
+mod statistics;
 mod time;
 mod units;
 
@@ -11,6 +12,7 @@ pub use band::{Band, MAX_BANDS, Signal};
 pub use geodetic::{EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, Geodetic, LookAngles, Vec3};
 pub use notice::{Error, Notice, Severity};
 pub use satellite::{Satellite, System};
+pub use statistics::median;
 pub use time::{Civil, GpsTime, Span};
 pub use units::{Cycles, Metres, SPEED_OF_LIGHT_M_S};
 
@@ -31,3 +33,12 @@ macro_rules! serde_as_text {
     };
 }
 use serde_as_text;
+
+macro_rules! tune {
+    ($name:literal, $value:expr) => {{
+        static VALUE: std::sync::LazyLock<f64> =
+            std::sync::LazyLock::new(|| std::env::var($name).ok().and_then(|v| v.parse().ok()).unwrap_or($value));
+        *VALUE
+    }};
+}
+pub(crate) use tune;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::gnss::GpsTime;
+use crate::gnss::{Error, GpsTime, System};
 
 /// How to solve. The defaults suit every station.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,6 +48,24 @@ impl Default for Options {
             antenna_height_m: None,
             experiment: Experiment::default(),
         }
+    }
+}
+
+impl Options {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let known = |letter: char| System::from_letter(letter.to_ascii_uppercase()).is_some();
+        let problem = match self {
+            _ if self.systems.as_ref().is_some_and(|letters| letters.is_empty() || !letters.chars().all(known)) => {
+                "Systems are given by the letters E (Galileo), G (GPS), C (BeiDou) and J (QZSS)."
+            }
+            _ if self.bands == Some(0) => "At least one band is needed.",
+            _ if !(0.0..90.0).contains(&self.cutoff_deg) => "The cutoff must be at least 0 and under 90 degrees.",
+            _ if self.antenna_height_m.is_some_and(|height_m| !(-1e3..1e3).contains(&height_m)) => {
+                "The antenna height must be a number of metres under 1000."
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::new("invalid-option", problem))
     }
 }
 

@@ -107,6 +107,8 @@ pub struct EpochSolution {
     pub zenith_wet_delay_m: f32,
     /// Troposphere gradients east and north.
     pub gradient_en_m: [f32; 2],
+    /// Their standard deviations.
+    pub gradient_sigma_en_m: [f32; 2],
     /// Receiver clock offset times the speed of light.
     pub clock_m: f64,
 }

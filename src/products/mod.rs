@@ -1,11 +1,22 @@
 //! Orbit, clock, bias, attitude and antenna of a satellite at a time.
 
+mod antennas;
+mod assembly;
 mod attitude;
+mod bias_sources;
+mod biases;
 mod broadcast;
+mod centre;
+mod clocks;
 mod earth_rotation;
 mod ionosphere;
+mod orbits;
 
+pub use antennas::Calibration;
+pub use assembly::{Products, antenna_generation};
 pub use attitude::Attitudes;
+pub use biases::{CodeBias, CodeBiasOrigin, PhaseBias};
 pub use broadcast::{Broadcast, broadcast_state};
+pub use clocks::ClockSegment;
 pub use earth_rotation::PoleSeries;
 pub use ionosphere::IonosphereMaps;

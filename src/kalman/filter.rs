@@ -1,0 +1,196 @@
+//! The state vector and its covariance.
+
+use arrayvec::ArrayVec;
+
+use super::kernel::{add_scaled, dot, padded};
+use super::smoother::Step;
+
+/// Names a state for as long as it lives; never reused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct StateId(u32);
+
+/// A sparse linear combination of states.
+pub type Row<const N: usize> = ArrayVec<(StateId, f64), N>;
+
+const REMOVED: u16 = u16::MAX;
+
+/// States with their covariance.
+#[derive(Clone, Debug, Default)]
+pub struct Kalman {
+    pub(super) values: Vec<f64>,
+    /// Row-major; only the upper triangle is kept up to date.
+    pub(super) covariance: Vec<f64>,
+    pub(super) stride: usize,
+    pub(super) ids: Vec<StateId>,
+    places: Vec<u16>,
+    /// What the smoother will undo, while it records.
+    pub(super) tape: Option<Vec<Step>>,
+}
+
+/// Lets a measurement update be taken back.
+#[derive(Clone, Debug, Default)]
+pub struct Snapshot {
+    values: Vec<f64>,
+    triangle: Vec<f64>,
+    tape_length: usize,
+}
+
+impl Kalman {
+    pub(super) fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    pub(super) fn place(&self, id: StateId) -> usize {
+        self.places[id.0 as usize] as usize
+    }
+
+    pub(super) fn record(&mut self, step: Step) {
+        if let Some(tape) = &mut self.tape {
+            tape.push(step);
+        }
+    }
+
+    fn cell(&self, i: usize, j: usize) -> usize {
+        i.min(j) * self.stride + i.max(j)
+    }
+
+    pub fn contains(&self, id: StateId) -> bool {
+        self.places[id.0 as usize] != REMOVED
+    }
+
+    pub fn value(&self, id: StateId) -> f64 {
+        self.values[self.place(id)]
+    }
+
+    pub fn covariance(&self, a: StateId, b: StateId) -> f64 {
+        self.covariance[self.cell(self.place(a), self.place(b))]
+    }
+
+    pub fn evaluate(&self, row: &[(StateId, f64)]) -> f64 {
+        row.iter().map(|&(id, factor)| factor * self.value(id)).sum()
+    }
+
+    pub fn covariance_of(&self, a: &[(StateId, f64)], b: &[(StateId, f64)]) -> f64 {
+        a.iter().map(|&(i, fi)| fi * b.iter().map(|&(j, fj)| fj * self.covariance(i, j)).sum::<f64>()).sum()
+    }
+
+    /// Adds a state that is independent of all others.
+    pub fn add(&mut self, value: f64, sigma: f64) -> StateId {
+        let n = self.len();
+        if n == self.stride {
+            // An odd number of cache lines per row keeps a column from crowding into a few cache sets.
+            let stride = if n == 0 { 24 } else { n + 16 };
+            let mut grown = vec![0.0; stride * stride];
+            for i in 0..n {
+                grown[i * stride..][..n].copy_from_slice(&self.covariance[i * n..][..n]);
+            }
+            (self.covariance, self.stride) = (grown, stride);
+        }
+        let id = StateId(self.places.len() as u32);
+        self.places.push(n as u16);
+        self.ids.push(id);
+        self.values.push(value);
+        (0..n).for_each(|i| self.covariance[i * self.stride + n] = 0.0);
+        self.covariance[n * self.stride + n] = sigma * sigma;
+        self.record(Step::Add);
+        id
+    }
+
+    /// Marginalises a state; the last one takes its place.
+    pub fn remove(&mut self, id: StateId) {
+        let (place, last) = (self.place(id), self.len() - 1);
+        for i in (0..last).filter(|&i| i != place) {
+            let (to, from) = (self.cell(i, place), self.cell(i, last));
+            self.covariance[to] = self.covariance[from];
+        }
+        self.covariance[place * (self.stride + 1)] = self.covariance[last * (self.stride + 1)];
+        self.places[self.ids[last].0 as usize] = place as u16;
+        self.places[id.0 as usize] = REMOVED;
+        self.values.swap_remove(place);
+        self.ids.swap_remove(place);
+        self.record(Step::Remove(place));
+    }
+
+    /// The time update of a first-order Markov process.
+    pub fn propagate(&mut self, id: StateId, factor: f64, added_variance: f64) {
+        let (place, n, stride) = (self.place(id), self.len(), self.stride);
+        if factor != 1.0 {
+            self.values[place] *= factor;
+            self.covariance[place..].iter_mut().step_by(stride).take(place + 1).for_each(|p| *p *= factor);
+            self.covariance[place * stride..][place..n].iter_mut().for_each(|p| *p *= factor);
+            self.record(Step::Scale(place, factor));
+        }
+        self.covariance[place * (stride + 1)] += added_variance;
+    }
+
+    /// Forgets what was known of a state.
+    pub fn reset(&mut self, id: StateId, value: f64, sigma: f64) {
+        self.propagate(id, 0.0, sigma * sigma);
+        let place = self.place(id);
+        self.values[place] = value;
+    }
+
+    /// Adds one and the same noise to several states.
+    pub fn add_common_noise(&mut self, ids: &[StateId], variance: f64) {
+        for (k, &a) in ids.iter().enumerate() {
+            for &b in &ids[k..] {
+                let cell = self.cell(self.place(a), self.place(b));
+                self.covariance[cell] += variance;
+            }
+        }
+    }
+
+    /// `target += P h`
+    #[inline(always)]
+    pub(super) fn add_columns(&self, row: &[(StateId, f64)], target: &mut [f64]) {
+        for &(id, factor) in row {
+            let place = self.place(id);
+            let above = self.covariance.chunks_exact(self.stride).map(|row| row[place]);
+            target[..place].iter_mut().zip(above).for_each(|(t, p)| *t += factor * p);
+            add_scaled(&mut target[place..self.len()], factor, &self.covariance[place * self.stride + place..]);
+        }
+    }
+
+    /// Looks up x + P g, for weights g on some states, without changing the filter.
+    pub fn shifted(&self, weights: impl Iterator<Item = (StateId, f64)>) -> impl Fn(StateId) -> f64 {
+        let mut dense = vec![0.0; self.len()];
+        weights.for_each(|(id, weight)| dense[self.place(id)] += weight);
+        let values = shift(&self.values, &self.covariance, self.stride, &dense);
+        move |id| values[self.place(id)]
+    }
+
+    pub fn save(&self, snapshot: &mut Snapshot) {
+        snapshot.values.clone_from(&self.values);
+        snapshot.triangle.clear();
+        for i in 0..self.len() {
+            snapshot.triangle.extend_from_slice(&self.covariance[i * self.stride..][i..self.len()]);
+        }
+        snapshot.tape_length = self.tape.as_ref().map_or(0, Vec::len);
+    }
+
+    /// No state may have come or gone since [`Self::save`].
+    pub fn restore(&mut self, snapshot: &Snapshot) {
+        let (n, mut rest) = (self.len(), &snapshot.triangle[..]);
+        self.values.copy_from_slice(&snapshot.values);
+        for i in 0..n {
+            let (row, later) = rest.split_at(n - i);
+            self.covariance[i * self.stride..][i..n].copy_from_slice(row);
+            rest = later;
+        }
+        self.tape.iter_mut().for_each(|tape| tape.truncate(snapshot.tape_length));
+    }
+}
+
+/// x + P g from the upper triangle of P.
+pub(super) fn shift(values: &[f64], covariance: &[f64], stride: usize, weights: &[f64]) -> Vec<f64> {
+    let n = values.len();
+    let mut shifted = values.to_vec();
+    for i in 0..n {
+        let row = &covariance[i * stride..][i..n];
+        shifted[i] += dot(row, &weights[i..]);
+        if weights[i] != 0.0 {
+            add_scaled(&mut shifted[i + 1..], weights[i], &row[1..]);
+        }
+    }
+    shifted
+}

@@ -1,0 +1,74 @@
+//! Integers enter the filter itself only as their arcs end, and only after they have long held.
+//!
+//! That keeps what a setting satellite knew, and lets the smoother carry its integers back.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::LaneFix;
+use super::fixing::{Fix, FixedLane};
+use super::track::Track;
+use crate::gnss::{GpsTime, Satellite, tune};
+use crate::kalman::{Kalman, StateId};
+
+#[derive(Clone, Debug, Default)]
+pub struct Commitments {
+    /// The last epoch's lanes, if they determined the position.
+    lanes: Vec<FixedLane>,
+    /// For how long each satellite's narrow lane has been part of such a fix, with its lineage.
+    held: BTreeMap<Satellite, (StateId, f64)>,
+    /// The lineages whose narrow lane is in the filter.
+    pub committed: BTreeSet<StateId>,
+}
+
+pub fn lineage(track: &Track) -> Option<StateId> {
+    track.arcs.iter().find_map(|arcs| Some(arcs.current?.lineage))
+}
+
+impl Commitments {
+    /// Notes an epoch's fix; `None` if the epoch is not fixed.
+    pub fn remember(&mut self, fix: Option<&Fix>, tracks: &[Track], elapsed_s: f64) {
+        self.lanes = fix.map_or_else(Vec::new, |fix| fix.lanes.clone());
+        for track in tracks {
+            let Some(lineage) = lineage(track) else { continue };
+            let (known, held_s) = self.held.entry(track.satellite).or_insert((lineage, 0.0));
+            let fixed = fix.is_some_and(|fix| fix.lane_of(track.satellite) == LaneFix::Narrow);
+            if fixed && *known != lineage {
+                (*known, *held_s) = (lineage, 0.0);
+            }
+            *held_s = (*held_s + if fixed { elapsed_s } else { -elapsed_s }).clamp(0.0, 1200.0);
+        }
+    }
+
+    /// Commits the long-held lanes of the satellites whose arcs are `ending`.
+    pub fn commit_ending(&mut self, filter: &mut Kalman, ending: impl Fn(Satellite) -> bool) {
+        let held = |satellite| self.held.get(&satellite).is_some_and(|held| held.1 >= tune!("HELD", 600.0));
+        let due = |lane: &mut FixedLane| {
+            (ending(lane.satellite) || ending(lane.reference)) && held(lane.satellite) && held(lane.reference)
+        };
+        let lanes = self.lanes.extract_if(.., due).collect();
+        self.commit(filter, lanes);
+    }
+
+    /// Commits the whole last fix, when the data end.
+    pub fn commit_all(&mut self, filter: &mut Kalman) {
+        let lanes = std::mem::take(&mut self.lanes);
+        self.commit(filter, lanes);
+    }
+
+    fn commit(&mut self, filter: &mut Kalman, lanes: Vec<FixedLane>) {
+        for lane in lanes {
+            let own = &lane.equation.own;
+            if !own.iter().all(|&(id, _)| filter.contains(id)) {
+                continue;
+            }
+            if lane.kind == LaneFix::Narrow {
+                self.committed
+                    .extend([lane.satellite, lane.reference].iter().filter_map(|s| Some(self.held.get(s)?.0)));
+            }
+            // A signal that flickers must not be committed over and over.
+            if filter.covariance_of(own, own) > 0.25 * lane.equation.variance {
+                filter.constrain(lane.equation);
+            }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! A station's smoothed float ambiguities: what the FCB estimator needs of it.
+
+use nalgebra::DMatrix;
+
+use super::engine::{Engine, Scene};
+use super::notices::{nothing_solved, notices};
+use super::plan::Plan;
+use super::receiver::Group;
+use super::replay::Checkpoints;
+use super::{Fixing, Mode, Options};
+use crate::formats::records::Observations;
+use crate::gnss::{Band, Cycles, Error, GpsTime, Metres, Notice, Satellite, Signal, Vec3};
+use crate::kalman::{Smoothed, StateId};
+use crate::products::Products;
+
+/// The result of a station's float run.
+#[derive(Clone, Debug)]
+pub struct FloatAmbiguities {
+    pub xyz_m: Vec3,
+    /// In time order.
+    pub samples: Vec<AmbiguitySample>,
+    pub notices: Vec<Notice>,
+}
+
+/// One satellite in the middle of one interval.
+#[derive(Clone, Debug)]
+pub struct AmbiguitySample {
+    /// The interval's start.
+    pub start: GpsTime,
+    pub satellite: Satellite,
+    pub elevation_rad: f64,
+    /// The yaw is in doubt, so the narrow lane is too.
+    pub turning: bool,
+    /// The error common to all bands that the filter keeps apart from the ambiguities.
+    pub range_error: Metres,
+    pub bands: Vec<BandAmbiguity>,
+    /// Between the bands, in square cycles, without the part that the receiver's satellites share.
+    pub covariance: DMatrix<f64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct BandAmbiguity {
+    pub band: Band,
+    /// Since when the ambiguity has been followed without an unrepaired slip.
+    pub arc_start: GpsTime,
+    /// With no phase bias applied.
+    pub ambiguity: Cycles,
+    /// The code that was used, and the bias that was taken from it.
+    pub code: Signal,
+    pub code_bias: Metres,
+    /// Where that bias was in doubt: the estimated rest and its sigma, up to a part common to the satellites.
+    pub code_bias_error: Option<(Metres, Metres)>,
+}
+
+/// A sample whose values are still to be smoothed.
+struct Pending {
+    sample: AmbiguitySample,
+    range_error: StateId,
+    /// The ambiguity and the code-bias state of each band.
+    states: Vec<(StateId, Option<StateId>)>,
+}
+
+/// Runs the static float filter and its smoother, held at `known_xyz_m` if given. No phase bias is applied.
+pub fn float_ambiguities(
+    station: &Observations,
+    products: &Products,
+    options: &Options,
+    known_xyz_m: Option<Vec3>,
+    interval_s: f64,
+) -> Result<FloatAmbiguities, Error> {
+    let options = Options { ar: Fixing::Off, mode: Mode::Static, ..options.clone() };
+    let plan = Plan { known_m: known_xyz_m, ..Plan::new(station, products, &options)? };
+    let (mut engine, mut checkpoints) = (Engine::new(&plan), Checkpoints::new(&plan));
+    let mut last = None;
+    for (index, epoch) in plan.selection.epochs.iter().enumerate() {
+        checkpoints.offer(index, &engine);
+        last = engine.step(epoch).or(last);
+    }
+    let core = last.ok_or_else(|| nothing_solved(&plan, &engine.tally))?.core;
+
+    let start_of = |time: GpsTime| time.start_of_day() + (time.seconds_of_day() / interval_s).floor() * interval_s;
+    let mark = |engine: &mut Engine, scene: Scene, before: Option<GpsTime>| {
+        let middle = start_of(scene.time) + 0.5 * interval_s;
+        (scene.time >= middle && before.is_none_or(|before| before < middle))
+            .then(|| mark(engine, scene.time, start_of(scene.time)))
+    };
+    let mut samples = Vec::new();
+    checkpoints.rewind(
+        mark,
+        |(pending, wanted), states| samples.extend(complete(pending, &wanted, &states).rev()),
+        &mut |_| {},
+    );
+    samples.reverse();
+    let notices = notices(&plan, &engine.tally, engine.model.grid.loading.is_some());
+    Ok(FloatAmbiguities { xyz_m: core.position_m(|id| engine.filter.value(id)), samples, notices })
+}
+
+fn mark(engine: &mut Engine, time: GpsTime, start: GpsTime) -> (Vec<Pending>, Vec<StateId>) {
+    let mut pending = Vec::new();
+    for track in &engine.constellation.tracks {
+        let band = |index: usize| {
+            let (channel, arc) =
+                (track.channels[index]?, track.arcs[index].current.filter(|arc| arc.last_seen == time)?);
+            let (code, code_bias) = (channel.signal, channel.code_bias.value);
+            let band = BandAmbiguity {
+                band: code.band,
+                arc_start: arc.started,
+                ambiguity: Cycles(0.0),
+                code,
+                code_bias,
+                code_bias_error: None,
+            };
+            Some((band, (arc.ambiguity, channel.bias_error)))
+        };
+        let (bands, states): (Vec<_>, Vec<_>) = (0..track.arcs.len()).filter_map(band).unzip();
+        if bands.len() >= 2 {
+            let (satellite, elevation_rad, turning) = (track.satellite, track.elevation_rad, track.turning);
+            let (range_error, covariance) = (Metres(0.0), DMatrix::zeros(0, 0));
+            let sample = AmbiguitySample { start, satellite, elevation_rad, turning, range_error, bands, covariance };
+            pending.push(Pending { sample, range_error: track.range_error, states });
+        }
+    }
+    let states = pending.iter().flat_map(|own| &own.states).flat_map(|&(ambiguity, error)| [Some(ambiguity), error]);
+    let wanted: Vec<StateId> = states.flatten().chain(pending.iter().map(|own| own.range_error)).collect();
+    engine.filter.mark(&wanted, false);
+    (pending, wanted)
+}
+
+fn complete(
+    pending: Vec<Pending>,
+    wanted: &[StateId],
+    states: &Smoothed,
+) -> impl DoubleEndedIterator<Item = AmbiguitySample> {
+    let place = |id| wanted.iter().position(|&other| other == id).unwrap_or(0);
+    let ambiguity_of = |own: &Pending, band| Some(own.states[own.sample.bands.iter().position(|b| b.band == band)?].0);
+    let completed = pending.iter().map(|own| {
+        let mut sample = AmbiguitySample { range_error: Metres(states.value(own.range_error)), ..own.sample.clone() };
+        // Against the mean of the satellites that have all of this one's bands.
+        let is_peer = |other: &&Pending| {
+            Group::of(other.sample.satellite) == Group::of(sample.satellite)
+                && own.sample.bands.iter().all(|b| ambiguity_of(other, b.band).is_some())
+        };
+        let peers: Vec<&Pending> = pending.iter().filter(is_peer).collect();
+        let mut centring = DMatrix::zeros(wanted.len(), sample.bands.len());
+        for (k, (band, &(ambiguity, error))) in sample.bands.iter_mut().zip(&own.states).enumerate() {
+            band.ambiguity = Cycles(states.value(ambiguity));
+            band.code_bias_error = error.map(|id| {
+                (Metres(states.value(id)), Metres(states.covariance[(place(id), place(id))].max(0.0).sqrt()))
+            });
+            centring[(place(ambiguity), k)] += 1.0;
+            for id in peers.iter().filter_map(|peer| ambiguity_of(peer, band.band)) {
+                centring[(place(id), k)] -= 1.0 / peers.len() as f64;
+            }
+        }
+        AmbiguitySample { covariance: centring.tr_mul(&(&states.covariance * &centring)), ..sample }
+    });
+    completed.collect::<Vec<_>>().into_iter()
+}

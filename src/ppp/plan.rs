@@ -1,0 +1,86 @@
+//! What a run will do, settled before its first epoch.
+
+use super::range_model::RangeModel;
+use super::selection::Selection;
+use super::{Fixing, Options, Status};
+use crate::formats::records::Observations;
+use crate::gnss::{Error, Span, System, Vec3};
+use crate::products::Products;
+
+#[derive(Clone, Debug)]
+pub struct Plan<'a> {
+    pub station: &'a Observations,
+    pub products: &'a Products,
+    pub options: &'a Options,
+    pub selection: Selection<'a>,
+    pub model: RangeModel<'a>,
+    pub single_frequency: bool,
+    /// The systems whose phase biases are trusted.
+    pub fixable: Vec<System>,
+    /// Holds the marker here; only the FCB estimator asks for that.
+    pub known_m: Option<Vec3>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(station: &'a Observations, products: &'a Products, options: &'a Options) -> Result<Self, Error> {
+        options.validate()?;
+        let selection = Selection::new(station, options)?;
+        let mut model = RangeModel::new(products, station, options);
+        model.ephemerides.broadcast |= needs_broadcast(station, products, selection.span())?;
+        let calibrated = |&system: &System| products.antennas.has_satellites_of(system);
+        let fixing = options.ar != Fixing::Off && !model.ephemerides.broadcast;
+        Ok(Self {
+            station,
+            products,
+            options,
+            single_frequency: System::ALL.into_iter().all(|system| selection.bands_of(system).count() < 2),
+            fixable: System::ALL.into_iter().filter(calibrated).filter(|_| fixing).collect(),
+            selection,
+            model,
+            known_m: None,
+        })
+    }
+
+    /// The status of an epoch that is not fixed.
+    pub fn unfixed_status(&self) -> Status {
+        match self {
+            _ if !self.selection.has_phase => Status::Code,
+            _ if self.model.ephemerides.broadcast => Status::Broadcast,
+            _ if self.single_frequency => Status::SingleFrequency,
+            _ => Status::Float,
+        }
+    }
+}
+
+/// Whether only broadcast ephemerides cover the observations; an error if nothing does.
+fn needs_broadcast(station: &Observations, products: &Products, span: Span) -> Result<bool, Error> {
+    // The day before's 24:00 covers a single epoch, which is no coverage.
+    let margin_s = (0.5 * (span.end - span.start)).min(2.0);
+    let inner = Span { start: span.start + margin_s, end: span.end };
+    if products.orbits.coverage().iter().any(|covered| covered.overlaps(inner)) {
+        return Ok(false);
+    }
+    let broadcast =
+        Span::union(products.broadcast.ephemerides().map(|e| Span { start: e.toe - 7200.0, end: e.toe + 7200.0 }));
+    if broadcast.iter().any(|covered| covered.overlaps(inner)) {
+        return Ok(true);
+    }
+    let (files, date) = (station.files.join(", "), span.start.date());
+    let mut others: Vec<String> =
+        products.orbit_files.iter().map(|file| format!("{} covers {}", file.name, file.span)).collect();
+    others.extend(broadcast.iter().map(|covered| format!("the broadcast ephemerides cover {covered}")));
+    Err(if others.is_empty() {
+        let message = format!(
+            "{files} cannot be solved without orbits and clocks. Add the SP3, clock and bias files of {date}, or a navigation file."
+        );
+        Error::new("orbits-missing", message)
+    } else {
+        let message = format!(
+            "{files} was observed from {} to {}, but {}. Use the products of {date}.",
+            span.start,
+            span.end - 1e-3,
+            others.join(" and ")
+        );
+        Error::new("products-other-day", message)
+    })
+}
