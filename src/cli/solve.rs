@@ -99,31 +99,31 @@ struct Output {
     known: Option<[f64; 3]>,
 }
 
-fn word<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+pub(super) fn word<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
     let meaning = |given: String| choices.iter().find(|(word, _)| *word == given).map(|choice| choice.1).ok_or(given);
     PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(meaning)
 }
 
-fn systems(text: &str) -> Result<String, &'static str> {
+pub(super) fn systems(text: &str) -> Result<String, &'static str> {
     let letters = text.to_uppercase().replace(',', "");
     let known = !letters.is_empty() && letters.chars().all(|letter| System::from_letter(letter).is_some());
     known.then_some(letters).ok_or("give letters among E (Galileo), G (GPS), C (BeiDou) and J (QZSS), as in EG")
 }
 
-fn bands(text: &str) -> Result<usize, String> {
+pub(super) fn bands(text: &str) -> Result<usize, String> {
     let count = if text == "all" { Some(MAX_BANDS) } else { text.parse().ok() };
     count.filter(|count| (1..=MAX_BANDS).contains(count)).ok_or(format!("give a number from 1 to {MAX_BANDS}, or all"))
 }
 
-fn number(text: &str) -> Result<f64, &'static str> {
+pub(super) fn number(text: &str) -> Result<f64, &'static str> {
     text.trim().parse().ok().filter(|value: &f64| value.is_finite()).ok_or("give a number such as 1.5")
 }
 
-fn cutoff(text: &str) -> Result<f64, &'static str> {
+pub(super) fn cutoff(text: &str) -> Result<f64, &'static str> {
     number(text).ok().filter(|degrees| (0.0..90.0).contains(degrees)).ok_or("give degrees from 0 to below 90")
 }
 
-fn triple(text: &str) -> Result<[f64; 3], &'static str> {
+pub(super) fn triple(text: &str) -> Result<[f64; 3], &'static str> {
     let numbers: Option<Vec<_>> = text.split(',').map(|part| number(part).ok()).collect();
     numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give three numbers with commas between them")
 }

@@ -4,6 +4,8 @@ mod astronomy;
 mod climate;
 mod ocean_loading;
 mod relativity;
+#[cfg(test)]
+mod tests;
 mod tides;
 mod troposphere;
 mod wind_up;

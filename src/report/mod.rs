@@ -132,6 +132,6 @@ pub fn printable(text: &str) -> String {
 }
 
 /// Text for XML and HTML, in content or in a quoted attribute.
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
