@@ -24,7 +24,9 @@ fn read(names: &[&str]) -> Option<ProductFiles> {
 /// That day has nominal steering and Block IIF shadow crossings, but no Galileo satellite at a low β.
 #[test]
 fn attitude_agrees_with_codes_orbex_file() {
-    let Some(files) = read(&["formats/COM21684.EPH", "formats/COM21684.OBX", "formats/antennas.atx.gz"]) else { return };
+    let Some(files) = read(&["formats/COM21684.EPH", "formats/COM21684.OBX", "formats/antennas.atx.gz"]) else {
+        return;
+    };
     let published = Attitudes::new(files.attitudes);
     let mut compared = 0;
     for (&satellite, orbit) in &files.orbits[0].satellites {
@@ -34,7 +36,8 @@ fn attitude_agrees_with_codes_orbex_file() {
         for samples in orbit[2..].chunks_exact(3) {
             let time = samples[1].time;
             let positions = [0, 1, 2].map(|index| samples[index].position_m);
-            let ([Some(before), Some(now), Some(after)], Some([x, y, _])) = (positions, published.axes(satellite, time))
+            let ([Some(before), Some(now), Some(after)], Some([x, y, _])) =
+                (positions, published.axes(satellite, time))
             else {
                 continue;
             };
@@ -116,7 +119,9 @@ fn the_weather_grid_matches_the_iers_test_case_and_the_climatology() {
     assert!((weather.pressure_hpa - 1002.56).abs() < 0.02, "{weather:?}");
     assert!((a_dry - 0.001_264_7).abs() < 1e-7 && (a_wet - 0.000_572_6).abs() < 1e-7);
     // Two independent models of the same air.
-    for [latitude, longitude, height] in [[48.2, 16.37, 156.0], [-33.9, 151.2, 50.0], [40.0, -105.0, 1600.0], [89.0, -1.0, 0.0]] {
+    for [latitude, longitude, height] in
+        [[48.2, 16.37, 156.0], [-33.9, 151.2, 50.0], [40.0, -105.0, 1600.0], [89.0, -1.0, 0.0]]
+    {
         let place = Geodetic::from_degrees(latitude, longitude, height);
         let [gridded, tabled] = [Some(&grid), None].map(|grid| Troposphere::new(time, &place, grid));
         assert!((gridded.zenith_dry_m - tabled.zenith_dry_m).abs() < 0.03, "{gridded:?} {tabled:?}");
@@ -128,12 +133,14 @@ fn the_weather_grid_matches_the_iers_test_case_and_the_climatology() {
 
 #[test]
 fn broadcast_orbits_lie_within_metres_of_precise_ones() {
-    let names = ["esbc-2020-177/ESBC00DNK_R_20201770000_01D_MN.rnx.gz", "formats/COD0MGXFIN_20201770000_01D_05M_ORB.SP3"];
+    let names =
+        ["esbc-2020-177/ESBC00DNK_R_20201770000_01D_MN.rnx.gz", "formats/COD0MGXFIN_20201770000_01D_05M_ORB.SP3"];
     let Some(files) = read(&names) else { return };
     let broadcast = Broadcast::new(files.navigation);
     for system in System::ALL {
         let mut errors_m = vec![];
-        for (&satellite, orbit) in files.orbits[0].satellites.iter().filter(|(satellite, _)| satellite.system == system) {
+        for (&satellite, orbit) in files.orbits[0].satellites.iter().filter(|(satellite, _)| satellite.system == system)
+        {
             for sample in orbit.iter().step_by(7) {
                 let Some(ephemeris) = broadcast.ephemeris(satellite, sample.time) else { continue };
                 let (position_m, _, clock_s) = broadcast_state(ephemeris, sample.time);
