@@ -79,7 +79,7 @@ impl Plan {
         let planner = Planner { request, span: request.span()? };
         let decisive = planner.given_products();
         let candidates = SERIES.iter().filter(|series| {
-            series.weeks.contains(&planner.span.start.week())
+            series.from_week <= planner.span.start.week()
                 && request.series.is_none_or(|id| id == series.id)
                 && decisive.iter().all(|file| series.owns(&file.name))
         });
@@ -98,7 +98,8 @@ impl Plan {
             );
             notices.push(Notice::note("products-not-added", message));
         }
-        sets.sort_by_key(|(is_at_hand, _)| !is_at_hand);
+        // Rapid products at hand must not keep out the final ones that have appeared since.
+        sets.sort_by_key(|(is_at_hand, set)| (set.id.ends_with("RAP"), !is_at_hand));
         let sets = sets.into_iter().map(|(_, set)| set).filter(|set| !set.files.is_empty()).collect();
         Ok(Self { span: planner.span, sets, common: planner.common(), notices })
     }
@@ -270,7 +271,9 @@ mod tests {
     }
 
     #[test]
-    fn a_series_at_hand_goes_first() {
+    fn a_series_at_hand_goes_first_among_its_equals() {
+        let rapid = plan("2024-02-04", "2024-02-05", &["GFZ0MGXRAP_20240350000_01D_05M_ORB.SP3"], None);
+        assert_eq!(rapid.sets.iter().position(|set| set.id == "GFZ0MGXRAP"), Some(3));
         let orbits = "GRG0MGXFIN_20201770000_01D_15M_ORB.SP3.gz";
         let plan = plan("2020-06-25", "2020-06-26", &[orbits, "antennas.atx.gz"], None);
         assert_eq!(names(&plan.sets[0], true), [orbits]);

@@ -1,7 +1,5 @@
 //! The series of orbits, clocks and phase biases that belong together, and the addresses of their files.
 
-use std::ops::Range;
-
 use super::archives::{BKG, CDDIS, CODE, GFZ, IGN, SGG, WUHAN};
 use super::names::{Day, IGS20_WEEK, bare_name};
 
@@ -35,8 +33,8 @@ pub(super) struct Series {
     /// The start of its long file names.
     pub id: &'static str,
     pub title: &'static str,
-    /// The GPS weeks for which it is offered.
-    pub weeks: Range<u32>,
+    /// The first GPS week for which it is offered.
+    pub from_week: u32,
     /// The first week with a file of phase biases.
     pub biases_from_week: u32,
 }
@@ -49,7 +47,7 @@ const WUHAN_RAPID: &str = "WUM0MGXRAP";
 const GFZ_RAPID: &str = "GFZ0MGXRAP";
 
 const fn series(id: &'static str, title: &'static str, from_week: u32, biases_from_week: u32) -> Series {
-    Series { id, title, weeks: from_week..u32::MAX, biases_from_week }
+    Series { id, title, from_week, biases_from_week }
 }
 
 /// In order of preference: final before rapid, then more systems and bands before fewer.

@@ -115,7 +115,8 @@ impl Downloader {
                 Err(cause) if file.required => return Err(format!("no {} ({cause})", file.name)),
                 Err(cause) => {
                     let message = format!("Going on without {} ({}): {cause}.", file.name, file.kind);
-                    let notice = if file.kind == "antennas" { Notice::warning } else { Notice::note };
+                    let notice =
+                        if matches!(file.kind, "antennas" | "clocks") { Notice::warning } else { Notice::note };
                     notices.push(notice("product-unavailable", message));
                 }
             }

@@ -125,7 +125,7 @@ pub(super) fn write_troposphere(report: &Report, out: &mut impl Write) -> io::Re
     writeln!(out, "%=TRO 2.00 {AGENCY} 0000:000:00000 {AGENCY} {span} P {}", name.trim_end())?;
     reference(report, "Zenith delays and gradients, with the marker", &solution.position.frame, out)?;
 
-    let columns = "TROTOT STDDEV TGNTOT TGETOT";
+    let columns = "TROTOT STDDEV TGNTOT STDDEV TGETOT STDDEV";
     let description = [
         ("TROPO SAMPLING INTERVAL", TROPOSPHERE_INTERVAL_S.to_string()),
         ("TIME SYSTEM", "G".into()),
@@ -133,8 +133,8 @@ pub(super) fn write_troposphere(report: &Report, out: &mut impl Write) -> io::Re
         ("GRADS MAPPING FUNCTION", "CHEN_HERRING".into()),
         ("ELEVATION CUTOFF ANGLE", solution.options.cutoff_deg.to_string()),
         ("TROPO PARAMETER NAMES", columns.into()),
-        ("TROPO PARAMETER UNITS", [" 1e+03"; 4].join(" ")),
-        ("TROPO PARAMETER WIDTH", ["     6"; 4].join(" ")),
+        ("TROPO PARAMETER UNITS", [" 1e+03"; 6].join(" ")),
+        ("TROPO PARAMETER WIDTH", ["     6"; 6].join(" ")),
     ];
     let titles = "_________KEYWORD_____________ __VALUE(S)_______________________________________";
     block(out, "TROP/DESCRIPTION", titles, description.map(|(keyword, value)| format!("{keyword:29} {value}")))?;
@@ -156,7 +156,8 @@ pub(super) fn write_troposphere(report: &Report, out: &mut impl Write) -> io::Re
         let (epoch, mm) = (&epochs[0], |metres: f32| metres * 1000.0);
         let (total, sigma) = (mm(epoch.zenith_delay_m), mm(epoch.zenith_delay_sigma_m));
         let [east, north] = epoch.gradient_en_m.map(mm);
-        let gradients = format!("{north:6.2} {east:6.2}");
+        let [east_sigma, north_sigma] = epoch.gradient_sigma_en_m.map(mm);
+        let gradients = format!("{north:6.2} {north_sigma:6.2} {east:6.2} {east_sigma:6.2}");
         format!("{name} {} {total:6.1} {sigma:6.1} {gradients}", long_time(epoch.time))
     });
     block(out, "TROP/SOLUTION", &format!("STATION__ ____EPOCH_____ {columns}"), rows)?;

@@ -76,7 +76,12 @@ mod tests {
     /// From PROJ 9.5: in the south, and at the edges of zones.
     #[test]
     fn agrees_with_proj() {
-        for ([latitude, longitude], [easting_m, northing_m]) in [([-33.9, 151.200], [333_568.9410, 6_247_473.3369]),([-79.5, -68.900], [502_034.4183, 1_174_219.2215]),([60.4, 3.010], [170_241.5844, 6_710_967.7823]),([0.0, -179.999], [166_132.8717, 0.0000]),] {
+        for ([latitude, longitude], [easting_m, northing_m]) in [
+            ([-33.9, 151.200], [333_568.9410, 6_247_473.3369]),
+            ([-79.5, -68.900], [502_034.4183, 1_174_219.2215]),
+            ([60.4, 3.010], [170_241.5844, 6_710_967.7823]),
+            ([0.0, -179.999], [166_132.8717, 0.0000]),
+        ] {
             let utm = Utm::of(&Geodetic::from_degrees(latitude, longitude, 0.0)).unwrap();
             assert!((utm.easting_m - easting_m).hypot(utm.northing_m - northing_m) < 1e-4, "{utm:?}");
         }

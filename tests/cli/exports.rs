@@ -44,16 +44,23 @@ fn frames_epochs_utm_and_geoid_agree_with_proj_to_a_millimetre() {
 fn other_programs_read_every_export() {
     let Some(set) = real_data("jfng-2019-045") else { return };
     let folder = tempdir().unwrap();
-    let (observations, products): (Vec<_>, Vec<_>) = names_in(&set).into_iter().partition(|name| name.ends_with(".rnx"));
-    let renamed = fs::read_to_string(set.join(&observations[0])).unwrap().split_inclusive('\n').map(|line| {
-        let padding = " ".repeat(60 - AWKWARD_MARKER.len());
-        if line.contains("MARKER NAME") { format!("{AWKWARD_MARKER}{padding}MARKER NAME\n") } else { line.into() }
-    }).collect::<String>();
+    let (observations, products): (Vec<_>, Vec<_>) =
+        names_in(&set).into_iter().partition(|name| name.ends_with(".rnx"));
+    let renamed = fs::read_to_string(set.join(&observations[0]))
+        .unwrap()
+        .split_inclusive('\n')
+        .map(|line| {
+            let padding = " ".repeat(60 - AWKWARD_MARKER.len());
+            if line.contains("MARKER NAME") { format!("{AWKWARD_MARKER}{padding}MARKER NAME\n") } else { line.into() }
+        })
+        .collect::<String>();
     fs::write(folder.path().join("a&b.rnx"), renamed).unwrap();
     let products: Vec<_> = products.iter().map(|name| set.join(name)).collect();
-    let outputs = ["json", "csv", "pos", "kml", "gpx", "snx", "tro", "html"].map(|ending| format!("--out result.{ending}"));
+    let outputs =
+        ["json", "csv", "pos", "kml", "gpx", "snx", "tro", "html"].map(|ending| format!("--out result.{ending}"));
     let line = format!("solve a&b.rnx --mode kinematic {}", outputs.join(" "));
-    let run = trilane(folder.path(), &line, &products.iter().map(|path| path.as_path()).collect::<Vec<_>>()).succeeded();
+    let run =
+        trilane(folder.path(), &line, &products.iter().map(|path| path.as_path()).collect::<Vec<_>>()).succeeded();
     assert!(run.stdout.starts_with("<b>R&D") && !run.stdout.contains('\u{1b}'), "{}", run.stdout);
     check(folder.path(), "exports");
 }

@@ -60,7 +60,10 @@ fn retries_what_broke_and_takes_the_next_archive_after_an_error_page() {
     let [(biases, bias_bytes), (clocks, clock_bytes), (orbits, orbit_bytes)] = files.clone();
     archive.put(&format!("{CODE}/{biases}"), [Reply::File(ERROR_PAGE.into())]);
     archive.put(&format!("{BKG}/{biases}"), [Reply::File(bias_bytes)]);
-    archive.put(&format!("{CODE}/{clocks}"), [Reply::Status(503), Reply::CutOff(clock_bytes.clone()), Reply::File(clock_bytes)]);
+    archive.put(
+        &format!("{CODE}/{clocks}"),
+        [Reply::Status(503), Reply::CutOff(clock_bytes.clone()), Reply::File(clock_bytes)],
+    );
     // Cut off on the server itself, so that the transfer looks whole.
     archive.put(&format!("{CODE}/{orbits}"), [Reply::File(orbit_bytes[..orbit_bytes.len() - 20].into())]);
     archive.put(&format!("{BKG}/{orbits}"), [Reply::File(orbit_bytes)]);
@@ -141,7 +144,8 @@ fn examples_and_test_data_must_have_their_published_checksums() {
         archive.put(fields[2], first.into_iter().chain([Reply::File(content)]));
     }
     archive.put(&format!("{ANTENNAS}/igs20.atx"), [Reply::File(sample("antennas.atx"))]);
-    let fetch = || trilane(folder.path(), &format!("fetch --example jfng-2019-045 --out example {}", archive.via()), &[]);
+    let fetch =
+        || trilane(folder.path(), &format!("fetch --example jfng-2019-045 --out example {}", archive.via()), &[]);
     let get_data = || {
         let mut script = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/get-data"));
         script.args(["jfng-2019-045", "--via", &archive.http, "--out"]).arg(folder.path());

@@ -25,7 +25,14 @@ struct Answer {
 impl Served {
     fn start(options: &str) -> Self {
         let folder = tempdir().unwrap();
-        for path in ["site/index.html", "site/labs/index.html", "site/a.wasm", "mirror/2024/a b.html", "mirror/.hidden", "private"] {
+        for path in [
+            "site/index.html",
+            "site/labs/index.html",
+            "site/a.wasm",
+            "mirror/2024/a b.html",
+            "mirror/.hidden",
+            "private",
+        ] {
             fs::create_dir_all(folder.path().join(path).parent().unwrap()).unwrap();
             fs::write(folder.path().join(path), path).unwrap();
         }
@@ -70,14 +77,24 @@ fn serves_the_site_and_the_mirror_and_nothing_beside_them() {
     assert_eq!(served.get("/mirror/index.json").body, br#"["2024/a b.html"]"#);
     let mirrored = served.get("/mirror/2024/a%20b.html");
     assert!(mirrored.body == b"mirror/2024/a b.html" && mirrored.head.contains("application/octet-stream"));
-    for path in ["/../private", "/%2e%2e/private", "/mirror/..%2fprivate", "/mirror/link", "/mirror/.hidden", "/%", "//labs", "/relay/"] {
+    for path in [
+        "/../private",
+        "/%2e%2e/private",
+        "/mirror/..%2fprivate",
+        "/mirror/link",
+        "/mirror/.hidden",
+        "/%",
+        "//labs",
+        "/relay/",
+    ] {
         assert_eq!(served.get(path).status, 404, "{path}");
     }
     assert_eq!(served.send("GET / HTTP/1.1\r\nHost: other.invalid").status, 403);
     assert_eq!(served.send("POST / HTTP/1.1\r\nHost: localhost").status, 405);
 
     let port = served.address.rsplit(':').next().unwrap();
-    let again = |options: &str| trilane(served.folder.path(), &format!("serve --no-relay --port {port} {options}"), &[]);
+    let again =
+        |options: &str| trilane(served.folder.path(), &format!("serve --no-relay --port {port} {options}"), &[]);
     again("--site site").failed(1, "Choose another with --port");
     again("--site site --mirror nowhere").failed(1, "nowhere");
     again("--site mirror").failed(1, "no index.html");

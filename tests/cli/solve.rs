@@ -63,7 +63,10 @@ fn a_known_position_changes_nothing_but_the_comparison() {
     let xyz_m = plain["position"]["xyz_m"].to_string().replace(['[', ']'], "");
     assert_eq!(solve("--format json --known -2279829,5004706,3219777").json()["epochs"], plain["epochs"]);
     let text = solve(&format!("--known {xyz_m}")).succeeded().stdout;
-    assert!(text.contains("E +0.0000, N +0.0000, U +0.0000 m") && text.contains("Latitude              30° 30′"), "{text}");
+    assert!(
+        text.contains("E +0.0000, N +0.0000, U +0.0000 m") && text.contains("Latitude              30° 30′"),
+        "{text}"
+    );
 }
 
 #[test]
