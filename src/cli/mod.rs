@@ -1,6 +1,12 @@
 //! The command line.
 
+mod compare;
 mod download;
+mod experiment;
+mod fcb;
+mod figures;
+mod network;
+mod simulate;
 mod fetch;
 mod folder;
 mod inputs;
@@ -33,6 +39,14 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Download the products for observations or dates, or a real example
     Fetch(fetch::Arguments),
+    /// Estimate the satellites' phase biases (FCBs) from one station or a network
+    Fcb(Box<fcb::Arguments>),
+    /// Compare float, dual-frequency fixed and triple-frequency fixed solutions at known positions
+    Compare(compare::Arguments),
+    /// Write synthetic observations and products
+    Simulate(Box<simulate::Arguments>),
+    /// Repeat the experiment of Xiong et al. (2024) on a simulated network
+    Experiment(experiment::Arguments),
     /// Serve the page on this machine
     Serve(serve::Arguments),
 }
@@ -44,6 +58,10 @@ pub fn main() -> ExitCode {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments).and_then(print),
         Command::Fetch(arguments) => fetch::run(&arguments).and_then(print),
+        Command::Fcb(arguments) => fcb::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
+        Command::Simulate(arguments) => simulate::run(&arguments),
+        Command::Experiment(arguments) => experiment::run(&arguments),
         Command::Serve(arguments) => serve::run(&arguments),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

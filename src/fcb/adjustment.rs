@@ -25,12 +25,14 @@ pub struct Fraction {
     pub station: u32,
     pub interval: u32,
     pub satellite: u32,
+    /// A receiver has one bias for each family of satellites.
+    pub family: u8,
     pub cycles: f32,
     pub sigma: f32,
 }
 
 pub struct Problem<'a> {
-    /// Sorted by interval, then station.
+    /// Sorted by interval, station and family.
     pub fractions: &'a [Fraction],
     pub stations: usize,
     pub satellites: usize,
@@ -39,7 +41,7 @@ pub struct Problem<'a> {
 }
 
 /// A satellite's bias in one interval.
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Value {
     pub cycles: f64,
     /// Against the other satellites, from this interval's fractions alone.
@@ -92,7 +94,8 @@ impl Problem<'_> {
 
     /// What each station saw in each interval, with the index of its first fraction. A lone fraction says nothing.
     fn views(&self) -> impl Iterator<Item = (usize, &[Fraction])> {
-        let views = self.fractions.chunk_by(|a, b| (a.interval, a.station) == (b.interval, b.station));
+        let views =
+            self.fractions.chunk_by(|a, b| (a.interval, a.station, a.family) == (b.interval, b.station, b.family));
         views
             .scan(0, |next, view| Some((std::mem::replace(next, *next + view.len()), view)))
             .filter(|(_, view)| view.len() > 1)

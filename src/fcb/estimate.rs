@@ -28,7 +28,7 @@ pub struct Estimate {
 #[derive(Clone, Debug, PartialEq)]
 pub struct LaneEstimate {
     pub lane: Lane,
-    /// The satellite held at zero; more than one only where the network falls apart.
+    /// The satellite held at zero; more than one where the network falls apart, and for BeiDou's generations.
     pub datums: Vec<Satellite>,
     pub series: Vec<Series>,
     pub residuals: Residuals,
@@ -38,6 +38,8 @@ pub struct LaneEstimate {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Series {
     pub satellite: Satellite,
+    /// Only series of one datum can be compared.
+    pub datum: Satellite,
     /// For each of the estimate's times; `None` while no station sees the satellite.
     pub values: Vec<Option<Value>>,
 }
@@ -89,8 +91,8 @@ impl Residuals {
 
 impl Series {
     /// Takes out the whole cycles of the mean, the same from every value. `None` if there is no value.
-    pub(super) fn centred(satellite: Satellite, values: Vec<Option<Value>>) -> Option<Self> {
-        let mut series = Self { satellite, values };
+    pub(super) fn centred(satellite: Satellite, datum: Satellite, values: Vec<Option<Value>>) -> Option<Self> {
+        let mut series = Self { satellite, datum, values };
         let whole = series.mean_cycles()?.round();
         series.values.iter_mut().flatten().for_each(|value| value.cycles -= whole);
         Some(series)
@@ -153,7 +155,7 @@ impl Estimate {
                     })
                 })
             };
-            Series::centred(satellite, (0..self.times.len()).map(value).collect())
+            Series::centred(satellite, parts[0].0.datum, (0..self.times.len()).map(value).collect())
         };
         let narrow = self.lane(Lane::narrow(band.system()));
         narrow.into_iter().flat_map(|lane| &lane.series).filter_map(|narrow| series(narrow.satellite)).collect()
@@ -165,7 +167,7 @@ impl Estimate {
         let bands = self.bands().map(|band| (band.to_string(), self.band_series(band)));
         let mut csv = String::from("time,satellite,series,fcb_cycles,sigma_cycles,stations\n");
         for (name, all) in lanes.chain(bands) {
-            for Series { satellite, values } in all {
+            for Series { satellite, values, .. } in all {
                 for (time, value) in self.times.iter().zip(values) {
                     if let Some(Value { cycles, sigma_cycles, stations }) = value {
                         csv += &format!("{time},{satellite},{name},{cycles:.4},{sigma_cycles:.4},{stations}\n");

@@ -8,6 +8,7 @@ use super::station::{Record, SignalName, StationAmbiguities, interval_start, lan
 use crate::formats::records::{Measurement, Observations};
 use crate::gnss::{Error, GpsTime, MAX_BANDS, Metres, SPEED_OF_LIGHT_M_S, Satellite, Signal};
 use crate::ppp::Options;
+use crate::products::Products;
 
 /// A longer gap ends an arc.
 const LONGEST_GAP_S: f64 = 600.0;
@@ -45,13 +46,13 @@ fn combination(pair: [&Measurement; 2], code_bias: impl Fn(Signal) -> Metres) ->
     Some((phase_a?.1 - phase_b?.1).0 - narrow_code_m * (fa - fb) / SPEED_OF_LIGHT_M_S)
 }
 
-/// Averages each pass of each satellite. Only the systems, bands and times of `options` apply.
+/// Averages each pass of each satellite. Of the products only code biases are used, if there are any.
 ///
 /// Whole cycles do not matter to a fraction, so blocks are averaged on the circle and slips need no repair.
 pub fn wide_lane_fractions(
     observations: &Observations,
+    products: &Products,
     options: &Options,
-    code_bias: impl Fn(Satellite, Signal, GpsTime) -> Option<Metres>,
 ) -> Result<StationAmbiguities, Error> {
     let mut station = StationAmbiguities::new(&observations.marker_name);
     station.xyz_m = observations.approximate_xyz_m.map(Into::into);
@@ -64,10 +65,11 @@ pub fn wide_lane_fractions(
             if options.systems.as_ref().is_some_and(|letters| !letters.contains(satellite.system.letter())) {
                 continue;
             }
+            let biases = products.biases_of(satellite, time);
             for lane in Lane::all(satellite.system).take(options.bands.unwrap_or(MAX_BANDS)).skip(1) {
                 let pair = lane.terms().map(|(band, _)| measurements.iter().find(|found| found.band == band));
                 let [Some(a), Some(b)] = pair else { continue };
-                let bias = |signal| code_bias(satellite, signal, time).unwrap_or_default();
+                let bias = |signal| biases.code(signal).value;
                 let Some(value) = combination([a, b], bias) else { continue };
                 station.signals.extend([a, b].iter().filter_map(|found| Some(SignalName(found.code()?.0))));
                 let blocks = &mut blocks.entry(satellite).or_default()[lane.index()];
@@ -91,6 +93,7 @@ pub fn wide_lane_fractions(
         );
         return Err(Error::new("fcb-no-ambiguities", message));
     }
+    station.note_code_biases(products);
     Ok(station)
 }
 

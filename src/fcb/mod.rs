@@ -6,20 +6,26 @@
 mod adjustment;
 mod circular;
 mod code_biases;
+mod comparison;
 mod estimate;
+mod known;
 mod lanes;
 mod melbourne_wubbena;
 mod network;
 mod product;
 mod station;
+mod station_step;
 mod validation;
 
 #[cfg(test)]
 mod tests;
 
 pub use adjustment::Value;
+pub use comparison::{CONVERGED_M, Comparison, STEP_S, Scheme, Session};
 pub use estimate::{Estimate, LaneEstimate, Residuals, Series};
+pub use known::KnownPositions;
 pub use lanes::Lane;
 pub use melbourne_wubbena::wide_lane_fractions;
 pub use network::adjust;
 pub use station::{INTERVAL_S, StationAmbiguities};
+pub use station_step::{solve_station, station_notices};

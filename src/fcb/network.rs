@@ -24,6 +24,11 @@ fn walk_cycles(lane: Lane) -> f64 {
     [0.03, 0.01, 0.02][lane.index().min(2)]
 }
 
+/// Receivers delay BeiDou's second and third generation differently, so each gets a datum of its own.
+fn family(satellite: Satellite) -> u8 {
+    u8::from(satellite.system == System::BeiDou && satellite.prn > 18)
+}
+
 /// Adjusts a network of one station or more.
 pub fn adjust(stations: &[StationAmbiguities]) -> Result<Estimate, Error> {
     let (basis, applied_code_biases) = common_products(stations)?;
@@ -92,9 +97,6 @@ fn common_products(stations: &[StationAmbiguities]) -> Result<(Option<Basis>, Ve
             all.clock_files.sort();
             all.clock_files.dedup();
         }
-        if station.applied_code_biases.is_empty() != first.applied_code_biases.is_empty() {
-            return Err(mismatch(format!("Only one of {name} and {} was solved with code biases", first.station)));
-        }
         for bias in &station.applied_code_biases {
             let (earlier, by) =
                 *code_biases.entry((bias.satellite, bias.signal, bias.span.start)).or_insert((*bias, name));
@@ -128,7 +130,7 @@ fn refuse_repeats(stations: &[&StationAmbiguities]) -> Result<(), Error> {
 /// Codes of one band differ by up to half a wide-lane cycle, satellite by satellite, unless a product corrects them.
 fn mixed_codes(estimate: &Estimate) -> Option<Notice> {
     let signals: Vec<_> = estimate.signals.iter().filter(|signal| signal.band.index() < 2).collect();
-    let corrected = |signal| estimate.applied_code_biases.iter().any(|bias| bias.signal.0 == signal);
+    let corrected = |signal| estimate.applied_code_biases.iter().any(|bias| bias.published && bias.signal.0 == signal);
     let mixed = (signals.chunk_by(|a, b| a.band == b.band))
         .filter(|modes| modes.len() > 1 && !modes.iter().all(|&&signal| corrected(signal)))
         .map(|modes| modes[0].band.to_string());
@@ -160,7 +162,8 @@ impl Sighting<'_> {
         let sine = self.record.elevation_deg.map_or(0.5, |elevation| elevation.max(3.0).to_radians().sin());
         let unmodelled = unmodelled_cycles(lane) as f32 * (0.5 + 0.5 / (sine * sine)).sqrt();
         let Self { station, interval, satellite, .. } = *self;
-        let fraction = Fraction { station, interval, satellite, cycles, sigma: sigma.hypot(unmodelled) };
+        let family = family(self.record.satellite);
+        let fraction = Fraction { station, interval, satellite, family, cycles, sigma: sigma.hypot(unmodelled) };
         (f64::from(sigma) < LARGEST_SIGMA_CYCLES).then_some(fraction)
     }
 }
@@ -181,7 +184,7 @@ fn adjust_system(estimate: &mut Estimate, stations: &[&StationAmbiguities], syst
             wide_lane_residual: None,
         })
         .collect();
-    sightings.sort_by_key(|sighting| (sighting.interval, sighting.station));
+    sightings.sort_by_key(|sighting| (sighting.interval, sighting.station, sighting.satellite));
 
     let wide = Lane::wide(system);
     for lane in [wide].into_iter().chain(Lane::all(system).filter(|&lane| lane != wide)) {
@@ -235,7 +238,7 @@ fn record_lane(
                 let cycles = values[s].cycles - values[datum].cycles;
                 (values[s].stations > 0).then_some(super::Value { cycles, ..values[s] })
             });
-            series.extend(Series::centred(satellites[s], values.collect()));
+            series.extend(Series::centred(satellites[s], satellites[datum], values.collect()));
         }
     }
     series.sort_by_key(|series| series.satellite);
@@ -253,7 +256,7 @@ fn record_lane(
             estimate.notices.push(Notice::warning("fcb-station-outlying", message));
         }
     }
-    if adjusted.groups.len() > 1 {
+    if adjusted.groups.len() > datums.iter().copied().map(family).collect::<BTreeSet<_>>().len() {
         let names = |group: &Vec<usize>| {
             BTreeSet::from_iter(group).iter().map(|&&s| satellites[s].to_string()).collect::<Vec<_>>().join(" ")
         };

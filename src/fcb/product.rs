@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::estimate::Estimate;
-use super::station::INTERVAL_S;
+use super::lanes::Lane;
+use super::station::{AppliedCodeBias, INTERVAL_S};
+use crate::formats::bias_sinex;
 use crate::formats::records::{BiasFile, BiasRow, Observable};
 use crate::gnss::{Cycles, Error, Metres, Satellite, Signal, Span};
 
@@ -52,30 +54,28 @@ impl Estimate {
         })
     }
 
-    /// The products' code biases; where they have none, zero on the clock's pair and the estimate beyond it.
+    /// The product as a Bias-SINEX file.
+    pub fn bias_sinex(&self, comments: &[&str]) -> Result<String, Error> {
+        let names: Vec<&str> = self.stations.iter().map(|fit| &*fit.station).collect();
+        let stations = format!("Fractional cycle biases from float PPP at these stations: {}", names.join(" "));
+        let scope = "The phase biases hold only with the code biases of this file, the clocks named below and the \
+                     antenna model of APC_MODEL.";
+        Ok(bias_sinex::write(&self.bias_file("")?, &[comments, &[&stations, scope]].concat()))
+    }
+
+    /// The code biases that were applied. Beyond the clock's pair, the estimate improves those that no product gave.
     fn code_rows(&self) -> Vec<BiasRow> {
-        let (Some(&first), Some(&last)) = (self.times.first(), self.times.last()) else { return Vec::new() };
-        let days = Span { start: first.start_of_day(), end: last.start_of_day() + 86_400.0 };
-        let satellites: BTreeSet<Satellite> =
-            self.lanes.iter().flat_map(|lane| &lane.series).map(|s| s.satellite).collect();
-        let mut rows = Vec::new();
-        for satellite in satellites {
-            let applied: Vec<_> = self.applied_code_biases.iter().filter(|bias| bias.satellite == satellite).collect();
-            rows.extend(
-                applied.iter().map(|b| row(satellite, Observable::Code(b.signal.0), b.span, Metres(b.bias_m), None)),
-            );
-            for &signal in self.signals.iter().filter(|signal| signal.band.system() == satellite.system) {
-                let band = signal.band;
-                if applied.iter().any(|bias| bias.signal.0.band == band) {
-                    continue;
-                }
-                let estimated = self.code_biases.iter().find(|bias| (bias.satellite, bias.band) == (satellite, band));
-                let bias = estimated
-                    .map(|bias| (bias.value, Some(bias.sigma)))
-                    .or((band.index() < 2).then_some((Metres(0.0), None)));
-                rows.extend(bias.map(|(value, sigma)| row(satellite, Observable::Code(signal), days, value, sigma)));
+        let code_row = |applied: &AppliedCodeBias| {
+            let (satellite, signal) = (applied.satellite, applied.signal.0);
+            self.lane(Lane::wide(satellite.system))?.of(satellite)?;
+            let (mut value, mut sigma) = (Metres(applied.bias_m), None);
+            if !applied.published && signal.band.index() >= 2 {
+                let rest =
+                    self.code_biases.iter().find(|bias| (bias.satellite, bias.band) == (satellite, signal.band))?;
+                (value, sigma) = (value + rest.value, Some(rest.sigma));
             }
-        }
-        rows
+            Some(row(satellite, Observable::Code(signal), applied.span, value, sigma))
+        };
+        self.applied_code_biases.iter().filter_map(code_row).collect()
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::gnss::{Band, Error, GpsTime, MAX_BANDS, Notice, Satellite, Signal, Span, System};
+use crate::ppp::Options;
 
 /// The length of a set of FCBs.
 pub const INTERVAL_S: f64 = 900.0;
@@ -25,7 +26,7 @@ pub struct StationAmbiguities {
     pub(super) basis: Option<Basis>,
     /// The codes that the station tracked.
     pub(super) signals: BTreeSet<SignalName>,
-    /// The products' code biases, which the FCBs assume.
+    /// The code biases that the fractions assume.
     pub(super) applied_code_biases: Vec<AppliedCodeBias>,
     pub(super) estimated_code_biases: Vec<EstimatedCodeBias>,
     pub warnings: Vec<Notice>,
@@ -52,9 +53,11 @@ pub(super) struct AppliedCodeBias {
     #[serde(flatten)]
     pub span: Span,
     pub bias_m: f64,
+    /// A product gives it. Otherwise it is a stand-in.
+    pub published: bool,
 }
 
-/// The code bias of a band beyond the clock's pair: the satellite's plus the receiver's.
+/// What the applied code bias of a band beyond the clock's pair misses, plus a part common to the satellites.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct EstimatedCodeBias {
     pub satellite: Satellite,
@@ -125,6 +128,27 @@ impl StationAmbiguities {
     /// Whether a file that starts with these bytes is one of these.
     pub fn recognises(head: &[u8]) -> bool {
         head.trim_ascii_start().starts_with(b"{") && memchr::memmem::find(head, FORMAT.as_bytes()).is_some()
+    }
+
+    /// The marker and the first interval, in characters that every file system takes.
+    pub fn file_name(&self) -> String {
+        let start =
+            self.records.iter().map(|record| record.time).min().unwrap_or_default().to_string().replace(['-', ':'], "");
+        let marker: String = self.station.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+        format!("{marker}_{start}.ambiguities.json")
+    }
+
+    /// Keeps only the systems, bands and times of `options`.
+    pub fn narrow_to(&mut self, options: &Options) {
+        let span = Span {
+            start: options.start.map_or(GpsTime::MIN, interval_start),
+            end: options.end.unwrap_or(GpsTime::MAX),
+        };
+        let bands = options.bands.unwrap_or(MAX_BANDS);
+        let wanted = |system: System| options.systems.as_ref().is_none_or(|letters| letters.contains(system.letter()));
+        self.records.retain(|record| wanted(record.satellite.system) && span.contains(record.time));
+        self.records.iter_mut().flat_map(|record| record.lanes.iter_mut().skip(bands)).for_each(|lane| *lane = None);
+        self.applied_code_biases.retain(|bias| bias.signal.0.band.index() < bands);
     }
 
     pub fn to_json(&self) -> String {

@@ -4,10 +4,10 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::station::{Basis, EstimatedCodeBias, Record, SignalName, lane_entry};
+use super::station::{AppliedCodeBias, Basis, EstimatedCodeBias, Record, SignalName, lane_entry};
 use super::*;
 use crate::formats::records::Observable;
-use crate::gnss::{Band, Cycles, GpsTime, Satellite, Signal, System};
+use crate::gnss::{Band, Cycles, GpsTime, Satellite, Signal, Span, System};
 
 const SATELLITES: usize = 12;
 const INTERVALS: usize = 48;
@@ -60,6 +60,11 @@ fn network(system: System, stations: usize, sees: impl Fn(usize, usize, usize) -
         for satellite in (1..=SATELLITES as u8).map(|prn| Satellite::new(system, prn)) {
             let bias_m = true_code_bias_m(satellite) + receiver_code_m + normal(0.03);
             let signal = signal(system.band(2).unwrap());
+            for signal in station.signals.clone() {
+                let span = Span { start: start(), end: start() + 86_400.0 };
+                let applied = AppliedCodeBias { satellite, signal, span, bias_m: 0.0, published: false };
+                station.applied_code_biases.push(applied);
+            }
             station.estimated_code_biases.push(EstimatedCodeBias { satellite, signal, bias_m, sigma_m: 0.02 });
         }
         station

@@ -6,7 +6,8 @@ use super::circular::{self, wrap};
 use super::estimate::{Estimate, LaneEstimate, Residuals};
 use super::lanes::Lane;
 use super::station::{INTERVAL_S, StationAmbiguities};
-use crate::gnss::{Band, Cycles, GpsTime, Satellite};
+use crate::gnss::{Band, Cycles, GpsTime, Satellite, Signal};
+use crate::products::Products;
 
 /// An arc is long when it reaches into so many intervals.
 const LONG_ARC_INTERVALS: usize = 4;
@@ -20,11 +21,12 @@ impl Estimate {
             for (interval, &start) in self.times.iter().enumerate() {
                 let offsets = lane.series.iter().filter_map(|series| {
                     let other = |band| Some(phase_bias(series.satellite, band, start + INTERVAL_S / 2.0)?.0);
-                    Some(series.values[interval]?.cycles - lane.lane.combine(other)?)
+                    Some((series.datum, series.values[interval]?.cycles - lane.lane.combine(other)?))
                 });
-                let offsets: Vec<f64> = offsets.collect();
-                for (index, offset) in offsets.iter().enumerate() {
-                    misses.extend(offsets[..index].iter().map(|other| wrap(offset - other)));
+                let offsets: Vec<(Satellite, f64)> = offsets.collect();
+                for (index, (datum, offset)) in offsets.iter().enumerate() {
+                    let others = offsets[..index].iter().filter(|other| other.0 == *datum);
+                    misses.extend(others.map(|other| wrap(offset - other.1)));
                 }
             }
             (lane.lane, Residuals::of(misses.into_iter()))
@@ -32,18 +34,27 @@ impl Estimate {
         self.lanes.iter().map(misses).filter(|(_, misses)| misses.count > 0).collect()
     }
 
+    /// The same against the phase biases among the products that the stations were solved with, if there are any.
+    pub fn agreement_with(&self, products: &Products) -> Vec<(Lane, Residuals)> {
+        self.agreement(|satellite, band, time| {
+            let published = products.biases_of(satellite, time).phase(Signal { band, mode: band.modes()[0] });
+            published.filter(|bias| self.basis.is_some() && bias.per_code_bias.is_none()).map(|bias| bias.value)
+        })
+    }
+
     /// For each lane, how far the long arcs of a station outside the network lie from integers, once the FCBs and
     /// the station's own bias in each interval are removed.
     pub fn try_on(&self, station: &StationAmbiguities) -> Vec<(Lane, Residuals)> {
         let misses = |lane: &LaneEstimate| {
-            let mut views: BTreeMap<GpsTime, Vec<_>> = BTreeMap::new();
+            let mut views: BTreeMap<(GpsTime, Satellite), Vec<_>> = BTreeMap::new();
             for record in &station.records {
+                let Some(series) = lane.of(record.satellite) else { continue };
                 let offset = || {
-                    let fcb = lane.of(record.satellite)?.values[self.times.binary_search(&record.time).ok()?]?;
+                    let fcb = series.values[self.times.binary_search(&record.time).ok()?]?;
                     let [cycles, sigma] = record.lanes[lane.lane.index()]?.map(f64::from);
                     Some(((record.satellite, record.arc), cycles - fcb.cycles, 1.0 / (sigma * sigma + 0.05 * 0.05)))
                 };
-                views.entry(record.time).or_default().extend(offset());
+                views.entry((record.time, series.datum)).or_default().extend(offset());
             }
             let mut arcs: BTreeMap<_, Vec<(f64, f64)>> = BTreeMap::new();
             for view in views.values().filter(|view| view.len() > 1) {

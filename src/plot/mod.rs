@@ -3,12 +3,14 @@
 mod chart;
 mod decimate;
 mod draw;
+mod fcb;
 mod frame;
 mod solution;
 mod theme;
 mod ticks;
 
 pub use chart::{Axis, Chart, Layout, Mark, Scale, Series};
+pub use fcb::{StationGroup, comparison_charts, estimate_charts, station_map};
 pub use frame::{Frame, Hover, View};
 pub use solution::{SolutionChart, overlay_chart, solution_chart};
 pub use theme::{Colour, Theme};

@@ -29,10 +29,6 @@ pub struct AmbiguitySample {
     pub start: GpsTime,
     pub satellite: Satellite,
     pub elevation_rad: f64,
-    /// The yaw is in doubt, so the narrow lane is too.
-    pub turning: bool,
-    /// The error common to all bands that the filter keeps apart from the ambiguities.
-    pub range_error: Metres,
     pub bands: Vec<BandAmbiguity>,
     /// Between the bands, in square cycles, without the part that the receiver's satellites share.
     pub covariance: DMatrix<f64>,
@@ -45,17 +41,15 @@ pub struct BandAmbiguity {
     pub arc_start: GpsTime,
     /// With no phase bias applied.
     pub ambiguity: Cycles,
-    /// The code that was used, and the bias that was taken from it.
+    /// The code that was used.
     pub code: Signal,
-    pub code_bias: Metres,
-    /// Where that bias was in doubt: the estimated rest and its sigma, up to a part common to the satellites.
+    /// Where its bias was in doubt: the estimated rest and its sigma, up to a part common to the satellites.
     pub code_bias_error: Option<(Metres, Metres)>,
 }
 
 /// A sample whose values are still to be smoothed.
 struct Pending {
     sample: AmbiguitySample,
-    range_error: StateId,
     /// The ambiguity and the code-bias state of each band.
     states: Vec<(StateId, Option<StateId>)>,
 }
@@ -70,6 +64,14 @@ pub fn float_ambiguities(
 ) -> Result<FloatAmbiguities, Error> {
     let options = Options { ar: Fixing::Off, mode: Mode::Static, ..options.clone() };
     let plan = Plan { known_m: known_xyz_m, ..Plan::new(station, products, &options)? };
+    if plan.model.ephemerides.broadcast {
+        let message = format!(
+            "{}: FCBs cannot be made with broadcast ephemerides. Add the precise orbits and clocks of {}.",
+            station.files.join(", "),
+            plan.selection.span().start.date()
+        );
+        return Err(Error::new("orbits-missing", message));
+    }
     let (mut engine, mut checkpoints) = (Engine::new(&plan), Checkpoints::new(&plan));
     let mut last = None;
     for (index, epoch) in plan.selection.epochs.iter().enumerate() {
@@ -101,27 +103,25 @@ fn mark(engine: &mut Engine, time: GpsTime, start: GpsTime) -> (Vec<Pending>, Ve
         let band = |index: usize| {
             let (channel, arc) =
                 (track.channels[index]?, track.arcs[index].current.filter(|arc| arc.last_seen == time)?);
-            let (code, code_bias) = (channel.signal, channel.code_bias.value);
+            let code = channel.signal;
             let band = BandAmbiguity {
                 band: code.band,
                 arc_start: arc.started,
                 ambiguity: Cycles(0.0),
                 code,
-                code_bias,
                 code_bias_error: None,
             };
             Some((band, (arc.ambiguity, channel.bias_error)))
         };
         let (bands, states): (Vec<_>, Vec<_>) = (0..track.arcs.len()).filter_map(band).unzip();
         if bands.len() >= 2 {
-            let (satellite, elevation_rad, turning) = (track.satellite, track.elevation_rad, track.turning);
-            let (range_error, covariance) = (Metres(0.0), DMatrix::zeros(0, 0));
-            let sample = AmbiguitySample { start, satellite, elevation_rad, turning, range_error, bands, covariance };
-            pending.push(Pending { sample, range_error: track.range_error, states });
+            let (satellite, elevation_rad, covariance) = (track.satellite, track.elevation_rad, DMatrix::zeros(0, 0));
+            let sample = AmbiguitySample { start, satellite, elevation_rad, bands, covariance };
+            pending.push(Pending { sample, states });
         }
     }
     let states = pending.iter().flat_map(|own| &own.states).flat_map(|&(ambiguity, error)| [Some(ambiguity), error]);
-    let wanted: Vec<StateId> = states.flatten().chain(pending.iter().map(|own| own.range_error)).collect();
+    let wanted: Vec<StateId> = states.flatten().collect();
     engine.filter.mark(&wanted, false);
     (pending, wanted)
 }
@@ -134,7 +134,7 @@ fn complete(
     let place = |id| wanted.iter().position(|&other| other == id).unwrap_or(0);
     let ambiguity_of = |own: &Pending, band| Some(own.states[own.sample.bands.iter().position(|b| b.band == band)?].0);
     let completed = pending.iter().map(|own| {
-        let mut sample = AmbiguitySample { range_error: Metres(states.value(own.range_error)), ..own.sample.clone() };
+        let mut sample = own.sample.clone();
         // Against the mean of the satellites that have all of this one's bands.
         let is_peer = |other: &&Pending| {
             Group::of(other.sample.satellite) == Group::of(sample.satellite)
