@@ -50,7 +50,7 @@ need_crate() {
   step "Installing $1 $version"
   # These tools run for a second or two, so compiling them quickly matters more than their speed.
   CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
-    cargo install "$2" --version "$version" --locked --force --root "$cache/tools" >&2
+    cargo install "$2" --version "$version" --force --root "$cache/tools" >&2
   hash -r
 }
 

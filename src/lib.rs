@@ -32,7 +32,8 @@ mod report;
 
 mod labs;
 
-mod wasm;
+#[doc(hidden)]
+pub mod wasm;
 
 #[cfg(not(target_arch = "wasm32"))]
 #[doc(hidden)]

@@ -69,6 +69,11 @@ impl Axis {
         Self { label: label.into(), unit: unit.into(), ..Self::default() }
     }
 
+    /// Its values and range are the logarithms to base ten of the quantity.
+    pub fn log(label: &str, unit: &str) -> Self {
+        Self { scale: Scale::Log, ..Self::number(label, unit) }
+    }
+
     /// Its values come from [`Axis::seconds`].
     pub fn time() -> Self {
         Self { label: "GPS time".into(), scale: Scale::Time, ..Self::default() }
@@ -96,6 +101,8 @@ impl Axis {
 pub enum Scale {
     #[default]
     Number,
+    /// Values are logarithms to base ten.
+    Log,
     Time,
     Names(Vec<String>),
 }
@@ -132,6 +139,8 @@ pub struct Series {
     pub y: Vec<f64>,
     /// Half the width of a band at each point.
     pub spread: Vec<f64>,
+    /// Left out of the drawing, but not of the legend.
+    pub hidden: bool,
 }
 
 impl Series {

@@ -57,11 +57,11 @@ impl<B: DrawingBackend> Painter<'_, B> {
         } else {
             self.axes(chart)?
         }
-        let dots = chart.series.iter().filter(|series| series.mark == Mark::Dots);
+        let dots = chart.shown().filter(|series| series.mark == Mark::Dots);
         let in_view =
             dots.flat_map(Series::points).filter(|&point| is_inside(self.frame.place(point), self.frame.size()));
         let crowded = in_view.take(MOST_ROUND_DOTS + 1).count() > MOST_ROUND_DOTS;
-        for series in &chart.series {
+        for series in chart.shown() {
             self.series(series, crowded, matches!(chart.y.scale, Scale::Names(_)))?;
         }
         self.legend(chart)?;
@@ -150,7 +150,7 @@ impl<B: DrawingBackend> Painter<'_, B> {
     fn legend(&self, chart: &Chart) -> Drawn<B> {
         for (series, left, row) in chart.legend(self.view.width) {
             let (x, y) = (left - self.frame.left, (row as f64 + 0.5) * LINE_PX - self.frame.top);
-            let colour = self.view.theme.shade(series.colour);
+            let colour = if series.hidden { self.view.theme.grid() } else { self.view.theme.shade(series.colour) };
             match series.mark {
                 Mark::Line | Mark::Label => self.path(&[(x, y), (x + 13.0, y)], colour, 2.5)?,
                 Mark::Hairline => self.path(&[(x, y), (x + 13.0, y)], colour, 1.0)?,

@@ -100,6 +100,25 @@ impl Chart {
         entries
     }
 
+    /// The index of the legend entry under a pointer.
+    pub fn legend_entry_at(&self, width: f64, left: f64, top: f64) -> Option<usize> {
+        self.legend(width).iter().position(|&(series, start, row)| {
+            (top / LINE_PX) as usize == row && (start..start + SWATCH_PX + text_width(&series.name)).contains(&left)
+        })
+    }
+
+    /// Hides the series of a legend entry, or shows them again.
+    pub fn toggle(&mut self, legend_entry: usize) {
+        let name = self.legend(f64::INFINITY).get(legend_entry).map(|(series, ..)| series.name.clone());
+        for series in self.series.iter_mut().filter(|series| Some(&series.name) == name.as_ref()) {
+            series.hidden = !series.hidden;
+        }
+    }
+
+    pub(super) fn shown(&self) -> impl Iterator<Item = &Series> {
+        self.series.iter().filter(|series| !series.hidden)
+    }
+
     /// Lays the chart out.
     pub fn frame(&self, view: &View) -> Frame {
         let rows = self.legend(view.width).last().map_or(1, |&(.., row)| row + 1);
@@ -132,7 +151,7 @@ impl Chart {
     pub fn hover(&self, frame: &Frame, left: f64, top: f64) -> Option<Hover> {
         let mut nearest = None;
         let mut least = HOVER_REACH_PX.powi(2);
-        for series in self.series.iter().filter(|series| !matches!(series.mark, Mark::Band | Mark::Label)) {
+        for series in self.shown().filter(|series| !matches!(series.mark, Mark::Band | Mark::Label)) {
             for point in series.points() {
                 let (x, y) = frame.place(point);
                 let distance = (frame.left + x - left).powi(2) + (frame.top + y - top).powi(2);
@@ -169,6 +188,14 @@ mod tests {
         let hover = chart.hover(&frame, frame.left + x + 9.0, frame.top + y - 9.0).unwrap();
         assert_eq!(hover.lines, ["E05 fixed", "East 1 m", "North 0.250 m"]);
         assert_eq!(chart.hover(&frame, frame.left + x, frame.top + y - 100.0), None);
+    }
+
+    #[test]
+    fn a_click_on_the_legend_hides_its_series() {
+        let mut chart = chart(&[(1.0, 1.0)]);
+        assert_eq!([10.0, 110.0].map(|left| chart.legend_entry_at(600.0, left, 9.0)), [None, Some(0)]);
+        chart.toggle(0);
+        assert!(chart.svg(600, 300).contains("fixed") && !chart.svg(600, 300).contains("<circle"));
     }
 
     #[test]

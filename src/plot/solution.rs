@@ -160,7 +160,9 @@ fn sky(solution: &Solution) -> Chart {
     };
     let tracks = solution.satellites.iter().map(|s| series(System::name(s.satellite.system), Mark::Dots, s, points(s)));
     let newest = solution.satellites.iter().filter_map(|satellite| satellite.epoch.last()).max();
-    let in_view = solution.satellites.iter().filter(|satellite| satellite.epoch.last() == newest);
+    // Among the tracks of a longer run, names could not be read.
+    let is_short = solution.satellites.iter().map(|satellite| satellite.epoch.len()).sum::<usize>() < 12_000;
+    let in_view = solution.satellites.iter().filter(|satellite| is_short && satellite.epoch.last() == newest);
     let labels = in_view.map(|s| series("", Mark::Label, s, points(s).pop().into_iter().collect()));
     Chart::new("Sky plot", Axis::number("Azimuth", "°"), Axis::number("Elevation", "°"))
         .layout(Layout::Sky)

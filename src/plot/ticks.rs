@@ -23,6 +23,13 @@ impl Axis {
                 let step = if let [first, second, ..] = values[..] { second - first } else { (high - low) / 10.0 };
                 values.into_iter().map(|value| (value, number(value, step))).collect()
             }
+            Scale::Log if high - low >= 1.5 => multiples(least_step.ceil())
+                .map(|power| (power, number(10f64.powf(power), 10f64.powf(power))))
+                .collect(),
+            Scale::Log => {
+                let ticks = Self::default().ticks([low, high].map(|power| 10f64.powf(power.clamp(-99.0, 99.0))), most);
+                ticks.into_iter().map(|(value, text)| (value.log10(), text)).collect()
+            }
             Scale::Time => {
                 let step = TIME_STEPS_S.into_iter().find(|&step| step >= least_step);
                 let step = step.unwrap_or((least_step / DAY_S).ceil() * DAY_S);
@@ -53,6 +60,10 @@ impl Axis {
         match &self.scale {
             Scale::Time => time(value).replace('T', " "),
             Scale::Names(names) => names.get(value.round() as usize).cloned().unwrap_or_default(),
+            Scale::Log => {
+                let value = 10f64.powf(value);
+                format!("{} {} {}", self.label, number(value, value / 100.0), self.unit).trim().into()
+            }
             Scale::Number => {
                 let step = if value.fract() == 0.0 { 1.0 } else { (high - low) / 1000.0 };
                 format!("{} {} {}", self.label, number(value, step), self.unit).trim().into()
@@ -83,6 +94,13 @@ mod tests {
     #[test]
     fn numbers_are_round_and_zero_has_no_sign() {
         assert_eq!(texts(&Axis::number("", ""), [-0.12, 0.12], 5), ["−0.10", "−0.05", "0.00", "0.05", "0.10"]);
+    }
+
+    #[test]
+    fn logarithms_are_written_as_their_quantity() {
+        let axis = Axis::log("Error", "m");
+        assert_eq!(texts(&axis, [-3.2, 1.1], 6), ["0.001", "0.01", "0.1", "1", "10"]);
+        assert_eq!(axis.read_out(0.0123f64.log10(), [-3.2, 1.1]), "Error 0.0123 m");
     }
 
     #[test]

@@ -1,1 +1,12 @@
-//! The shell for JavaScript.
+//! The JavaScript bindings. `api` is what the npm package promises; the rest serves our own pages.
+
+mod api;
+mod canvas;
+mod convert;
+mod inputs;
+mod results;
+mod stream;
+
+pub use api::{Intake, Session, Solution};
+pub use canvas::Plot;
+pub use results::solution_chart;

@@ -1,0 +1,133 @@
+//! The npm package's API: the library's `Intake`, `Session` and `Solution` for JavaScript.
+
+use std::rc::Rc;
+
+use js_sys::{Array, Function, Object, Reflect, Uint8Array};
+use wasm_bindgen::prelude::*;
+
+use super::convert::{from_js, progress_to, settings, to_js, wrong_argument};
+use super::stream::Stream;
+use crate::formats::records::GeoidGrid;
+use crate::gnss::Error;
+use crate::report::Report;
+
+/// Collects input files of any kind, recognised by content.
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Intake(pub(super) crate::Intake);
+
+#[wasm_bindgen]
+impl Intake {
+    /// An intake with no files.
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads a file or an archive. A `Blob` is streamed, which needs a web worker.
+    /// After a `TrilaneError`, what was added before is unchanged.
+    pub fn add(
+        &mut self,
+        name: &str,
+        #[wasm_bindgen(unchecked_param_type = "Uint8Array | Blob")] content: JsValue,
+        #[wasm_bindgen(unchecked_optional_param_type = "Progress")] progress: Option<Function>,
+    ) -> Result<(), Error> {
+        self.0.add(name, Stream::new(content, &mut progress_to(progress))?)
+    }
+
+    /// What has been read, and what a solution still needs.
+    #[wasm_bindgen(unchecked_return_type = "Summary")]
+    pub fn summary(&mut self) -> Result<JsValue, Error> {
+        to_js(&self.0.summary())
+    }
+}
+
+/// Stations and products, ready to be solved any number of times.
+#[wasm_bindgen]
+pub struct Session {
+    pub(super) inner: crate::Session,
+    geoid: Rc<Option<GeoidGrid>>,
+}
+
+#[wasm_bindgen]
+impl Session {
+    /// Uses the intake up.
+    #[wasm_bindgen(constructor)]
+    pub fn new(intake: Intake) -> Self {
+        let mut inner = crate::Session::new(intake.0);
+        Self { geoid: Rc::new(inner.geoid.take()), inner }
+    }
+
+    /// The marker names.
+    pub fn stations(&self) -> Vec<String> {
+        self.inner.stations()
+    }
+
+    /// Solves a station, which may be left out when there is only one. Throws a `TrilaneError` when it cannot.
+    pub fn solve(
+        &self,
+        #[wasm_bindgen(unchecked_optional_param_type = "Options")] options: Option<Object>,
+        #[wasm_bindgen(unchecked_optional_param_type = "string")] station: Option<String>,
+        #[wasm_bindgen(unchecked_optional_param_type = "Progress")] progress: Option<Function>,
+    ) -> Result<Solution, Error> {
+        let inner = self.inner.solve(station.as_deref(), &settings(options)?, &mut progress_to(progress))?;
+        Ok(Solution { inner: Rc::new(inner), geoid: self.geoid.clone() })
+    }
+}
+
+/// The result of a run.
+#[wasm_bindgen]
+pub struct Solution {
+    pub(super) inner: Rc<crate::Solution>,
+    geoid: Rc<Option<GeoidGrid>>,
+}
+
+#[wasm_bindgen]
+impl Solution {
+    /// The position with its uncertainty, in the products' frame or a chosen one.
+    #[wasm_bindgen(unchecked_return_type = "Answer")]
+    pub fn answer(
+        &self,
+        #[wasm_bindgen(unchecked_optional_param_type = "Presentation")] presentation: Option<Object>,
+    ) -> Result<JsValue, Error> {
+        to_js(&self.report(presentation)?.answer)
+    }
+
+    /// What was dropped, substituted or assumed.
+    #[wasm_bindgen(unchecked_return_type = "Notice[]")]
+    pub fn warnings(&self) -> Result<JsValue, Error> {
+        to_js(&self.inner.warnings)
+    }
+
+    /// The estimate at each epoch, in the products' frame.
+    #[wasm_bindgen(unchecked_return_type = "Epoch[]")]
+    pub fn epochs(&self) -> Result<JsValue, Error> {
+        to_js(&self.inner.epochs)
+    }
+
+    /// The solution as a file.
+    #[wasm_bindgen(js_name = export, unchecked_return_type = "Exported")]
+    pub fn exported(
+        &self,
+        #[wasm_bindgen(unchecked_param_type = "Format")] format: JsValue,
+        #[wasm_bindgen(unchecked_optional_param_type = "Presentation")] presentation: Option<Object>,
+    ) -> Result<JsValue, Error> {
+        let (format, report) = (from_js(format)?, self.report(presentation)?);
+        let mut content = Vec::new();
+        report.write(format, &mut content).map_err(wrong_argument)?;
+        let file = named_bytes(&report.file_name(format), &content);
+        let _ = Reflect::set(&file, &"type".into(), &format.media_type().into());
+        Ok(file)
+    }
+
+    pub(super) fn report(&self, presentation: Option<Object>) -> Result<Report<'_>, Error> {
+        Report::new(&self.inner, &settings(presentation)?, self.geoid.as_ref().as_ref())
+    }
+}
+
+pub(super) fn named_bytes(name: &str, content: &[u8]) -> JsValue {
+    let file = Object::new();
+    let _ = Reflect::set(&file, &"name".into(), &name.into());
+    let _ = Reflect::set(&file, &"content".into(), &Uint8Array::from(content));
+    file.into()
+}

@@ -1,0 +1,104 @@
+
+export interface Row {
+  label: string;
+  value: string;
+  uncertainty: string;
+}
+
+export interface Statement {
+  verdict: string;
+  datum: string;
+  position: Row[];
+  session: Row[];
+}
+
+export type Range = [number, number];
+export type Layout = "plain" | "map" | "sky";
+export type ChartKind =
+  | "east" | "north" | "up" | "track" | "sky" | "satellites" | "signals" | "lanes"
+  | "phase-residuals" | "code-residuals" | "zenith-delay";
+
+/** As in src/plot/chart.rs. */
+export interface Chart {
+  title: string;
+  layout?: Layout;
+  x: Axis;
+  y: Axis;
+  series: Series[];
+}
+
+export interface Axis {
+  label?: string;
+  unit?: string;
+  scale?: "number" | "log" | "time" | { names: string[] };
+  range?: Range | null;
+}
+
+export interface Series {
+  name?: string;
+  detail?: string;
+  colour?: "blue" | "orange" | "green" | "purple" | "sky" | "vermilion" | "grey" | "ink";
+  mark?: "line" | "hairline" | "dots" | "crosses" | "bars" | "band" | "label";
+  x: number[];
+  y: number[];
+  spread?: number[];
+}
+
+/** As in src/plot/frame.rs. */
+export interface View {
+  width: number;
+  height: number;
+  density: number;
+  theme: "light" | "dark";
+  x?: Range;
+  y?: Range;
+}
+
+export interface Frame {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
+  x: Range;
+  y: Range;
+  layout: Layout;
+}
+
+export interface Hover {
+  left: number;
+  top: number;
+  lines: string[];
+}
+
+export type Refusal = Pick<TrilaneError, "code" | "message">;
+
+/** As in src/catalogue. */
+export interface Plan {
+  span: { start: GpsTime; end: GpsTime };
+  sets: ProductSet[];
+  common: WantedFile[];
+  notices: Notice[];
+}
+
+export interface ProductSet {
+  id: string;
+  title: string;
+  files: WantedFile[];
+}
+
+export interface WantedFile {
+  name: string;
+  kind: string;
+  required: boolean;
+  at_hand: string[];
+  sources: { url: string; name: string; cors: boolean; relay: string | null }[];
+  sha256: string | null;
+}
+
+export interface RealExample {
+  id: string;
+  title: string;
+  credit: string;
+  known_xyz_m: Triple | null;
+  files: WantedFile[];
+}
