@@ -125,6 +125,12 @@ impl Solution {
     }
 }
 
+/// The files of a synthetic station: observations and products, simulated from a fixed seed.
+#[wasm_bindgen(unchecked_return_type = "NamedBytes[]")]
+pub fn example() -> Array {
+    crate::simulate::example().iter().map(|(name, content)| named_bytes(name, content)).collect()
+}
+
 pub(super) fn named_bytes(name: &str, content: &[u8]) -> JsValue {
     let file = Object::new();
     let _ = Reflect::set(&file, &"name".into(), &name.into());

@@ -61,3 +61,9 @@ impl Inventory {
 pub fn real_examples(at_hand: Vec<String>) -> Result<JsValue, Error> {
     to_js(&catalogue::examples(&at_hand))
 }
+
+/// Where the synthetic example's marker truly is.
+#[wasm_bindgen(js_name = examplePosition)]
+pub fn example_position() -> Vec<f64> {
+    crate::simulate::example_xyz_m().into()
+}

@@ -7,6 +7,7 @@ mod inputs;
 mod results;
 mod stream;
 
-pub use api::{Intake, Session, Solution};
+pub use api::{Intake, Session, Solution, example};
 pub use canvas::Plot;
+pub use inputs::example_position;
 pub use results::solution_chart;
