@@ -1,5 +1,7 @@
 //! From the observations' dates to the files to get.
 
+use std::cmp::Reverse;
+
 use serde::Serialize;
 
 use super::archives::{BKG, CAS, IGS, Source};
@@ -60,6 +62,12 @@ pub struct WantedFile {
     pub sha256: Option<&'static str>,
 }
 
+impl ProductSet {
+    fn at_hand(&self) -> impl Iterator<Item = &String> {
+        self.files.iter().filter_map(|file| file.at_hand.first())
+    }
+}
+
 impl WantedFile {
     /// A file at hand will do if it has the name of a source, or fits one of the patterns.
     pub(super) fn new(kind: &'static str, urls: Vec<String>, patterns: &[String], at_hand: &[String]) -> Self {
@@ -99,9 +107,14 @@ impl Plan {
             notices.push(Notice::note("products-not-added", message));
         }
         // Rapid products at hand must not keep out the final ones that have appeared since.
-        sets.sort_by_key(|(is_at_hand, set)| (set.id.ends_with("RAP"), !is_at_hand));
-        let sets = sets.into_iter().map(|(_, set)| set).filter(|set| !set.files.is_empty()).collect();
-        Ok(Self { span: planner.span, sets, common: planner.common(), notices })
+        sets.sort_by_key(|set| (set.id.ends_with("RAP"), Reverse(set.at_hand().count())));
+        sets.retain(|set| !set.files.is_empty());
+        let mut common = planner.common();
+        // In a mirror with a folder for each campaign, the antennas and loading beside the products are theirs.
+        let folder = |path: &str| path.rsplit_once('/').map(|(folder, _)| folder.to_owned());
+        let home = sets.first().and_then(|set| folder(set.at_hand().next()?));
+        common.iter_mut().for_each(|file| file.at_hand.sort_by_key(|path| home.is_some() && folder(path) != home));
+        Ok(Self { span: planner.span, sets, common, notices })
     }
 }
 
@@ -167,8 +180,7 @@ impl Planner<'_> {
         }
     }
 
-    /// Whether the series' orbits are given or at hand, and its files.
-    fn set(&self, series: &Series) -> (bool, ProductSet) {
+    fn set(&self, series: &Series) -> ProductSet {
         let wanted = |product: Product, day| {
             let patterns = [series.pattern(product, day)];
             WantedFile::new(product.kind(), series.urls(product, day), &patterns, self.request.at_hand)
@@ -189,7 +201,7 @@ impl Planner<'_> {
                 files.push(WantedFile { required, ..wanted(product, day) });
             }
         }
-        (is_at_hand, ProductSet { id: series.id, title: series.title, files })
+        ProductSet { id: series.id, title: series.title, files }
     }
 
     fn common(&self) -> Vec<WantedFile> {
@@ -278,6 +290,19 @@ mod tests {
         let plan = plan("2020-06-25", "2020-06-26", &[orbits, "antennas.atx.gz"], None);
         assert_eq!(names(&plan.sets[0], true), [orbits]);
         assert_eq!(plan.common[0].at_hand, ["antennas.atx.gz"]);
+    }
+
+    #[test]
+    fn the_fullest_series_of_a_mirror_is_taken_with_its_own_antennas() {
+        let at_hand = [
+            "a/antennas.atx",
+            "a/COD0MGXFIN_20201770000_01D_05M_ORB.SP3",
+            "b/antennas.atx",
+            "b/GRG0MGXFIN_20201770000_01D_15M_ORB.SP3",
+            "b/GRG0MGXFIN_20201770000_01D_30S_CLK.CLK",
+        ];
+        let plan = plan("2020-06-25", "2020-06-26", &at_hand, None);
+        assert_eq!((plan.sets[0].id, &*plan.common[0].at_hand[0]), ("GRG0MGXFIN", "b/antennas.atx"));
     }
 
     #[test]

@@ -151,7 +151,7 @@ impl Answer {
             let undulation_m = undulation_m(grid, &place)?;
             Some(Orthometric { height_m: place.height_m - undulation_m, undulation_m, geoid: grid.name.clone() })
         });
-        let mut warnings = Vec::from_iter(presentation.frame.and_then(|frame| frame_warning(frame, &place)));
+        let mut warnings = Vec::from_iter(frame_warning(presentation, &place));
         if let (Some(grid), None) = (geoid, &orthometric) {
             let message = format!("{} does not cover the station, so there is no orthometric height.", grid.name);
             warnings.push(Notice::warning("geoid-outside", message));
@@ -186,10 +186,16 @@ impl Answer {
     }
 }
 
-fn frame_warning(frame: ReferenceFrame, place: &Geodetic) -> Option<Notice> {
-    let message =
-        format!("{} is meant for {}, and the station is elsewhere.", frame.name(), frame.region_missed(place)?);
-    Some(Notice::warning("frame-outside", message))
+fn frame_warning(presentation: &Presentation, place: &Geodetic) -> Option<Notice> {
+    let frame = presentation.frame?;
+    if let Some(region) = frame.region_missed(place) {
+        let message = format!("{} is meant for {region}, and the station is elsewhere.", frame.name());
+        return Some(Notice::warning("frame-outside", message));
+    }
+    let message = "Published NAD83(2011) coordinates hold at epoch 2010.0, and these at the time of observation. \
+                   Near the Pacific coast that is decimetres apart. To compare, give that epoch and the velocity.";
+    (frame == ReferenceFrame::Nad83 && presentation.epoch_year.is_none())
+        .then(|| Notice::warning("frame-epoch", message))
 }
 
 impl Ellipse {
@@ -231,6 +237,16 @@ mod tests {
         let ellipse = Ellipse::of(&position);
         assert!((ellipse.azimuth_deg - 45.0).abs() < 1e-9);
         assert!((ellipse.semi_major_m / ellipse.semi_minor_m - 3_f64.sqrt()).abs() < 1e-9);
+    }
+
+    #[test]
+    fn nad83_warns_of_its_epoch_until_one_is_chosen() {
+        let code = |epoch_year| {
+            let presentation =
+                Presentation { frame: Some(ReferenceFrame::Nad83), epoch_year, ..Presentation::default() };
+            frame_warning(&presentation, &Geodetic::from_degrees(34.0, -118.0, 0.0)).map(|notice| notice.code)
+        };
+        assert_eq!([code(None), code(Some(2010.0))], [Some("frame-epoch".into()), None]);
     }
 
     #[test]

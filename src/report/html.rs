@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use serde_json::Value;
+
 use super::{Report, Row, escaped};
 use crate::gnss::Severity;
 use crate::plot::{SolutionChart, solution_chart};
@@ -63,8 +65,8 @@ fn notices(report: &Report, severity: Severity, title: &str, out: &mut impl Writ
 
 fn charts(report: &Report, out: &mut impl Write) -> io::Result<()> {
     use SolutionChart::*;
-    let (strip, square) = ((FULL_WIDTH_PX, 165), (350, 350));
-    let rows = (FULL_WIDTH_PX, (70 + 11 * report.solution.satellites.len() as u32).min(900));
+    let (strip, square) = ((FULL_WIDTH_PX, 160), (350, 310));
+    let rows = (FULL_WIDTH_PX, (70 + 14 * report.solution.satellites.len() as u32).min(900));
     let sections: [(&str, &[_]); 3] = [
         ("Position over time", &[(East, strip), (North, strip), (Up, strip), (Track, square), (Sky, square)]),
         ("Quality", &[(Satellites, strip), (PhaseResiduals, strip), (CodeResiduals, strip), (ZenithDelay, strip)]),
@@ -91,7 +93,14 @@ fn provenance(report: &Report, out: &mut impl Write) -> io::Result<()> {
         let [kind, name, sha256] = [&input.kind, &input.name, &input.sha256].map(|text| escaped(text));
         writeln!(out, "<tr><td>{kind}</td><td>{name}<br/><code>{sha256}</code></td><td>{}</td></tr>", input.bytes)?;
     }
-    writeln!(out, "</table>\n<h2>Options</h2>")?;
-    let options = serde_json::to_string_pretty(&report.solution.options)?;
-    writeln!(out, "<p><code>{}</code></p>", escaped(&options))
+    writeln!(out, "</table>\n<h2>Options</h2>\n<table class=\"options\">")?;
+    for (name, value) in serde_json::to_value(&report.solution.options)?.as_object().into_iter().flatten() {
+        let value = match value {
+            Value::Null => "as the inputs have it".into(),
+            Value::String(text) => escaped(text),
+            other => other.to_string(),
+        };
+        writeln!(out, "<tr><th scope=\"row\">{name}</th><td>{value}</td><td></td></tr>")?;
+    }
+    writeln!(out, "</table>")
 }

@@ -100,7 +100,7 @@ impl Report<'_> {
             offset += &format!("; {east:.4} m east, {north:.4} m north");
         }
         let mut rows = vec![
-            row("Observed", format!("{} to {} GPS time", answer.first_epoch, answer.last_epoch)),
+            row("Solved", format!("{} to {} GPS time", answer.first_epoch, answer.last_epoch)),
             row("Epochs", epochs),
             row("Signals", self.signals()),
             row("Processing", format!("{mode}, {direction}, {fixing}, cutoff {}°", options.cutoff_deg)),
