@@ -55,22 +55,25 @@ pub fn is_inside((x, y): Point, (width, height): Point) -> bool {
     (0.0..=width).contains(&x) && (0.0..=height).contains(&y)
 }
 
-/// The square cells that hold a point, joined along rows, as top left and bottom right corners.
-pub fn cell_runs(points: &[Point], cell: f64) -> Vec<[Point; 2]> {
-    let index = |value: f64| (value / cell).round() as usize;
-    let (columns, rows) = points.iter().fold((0, 0), |(c, r), &(x, y)| (c.max(index(x) + 1), r.max(index(y) + 1)));
-    let mut filled = vec![false; columns * rows];
-    for &(x, y) in points {
-        filled[index(y) * columns + index(x)] = true;
+/// Square cells that each take the value of the last point in them, joined along rows into runs of one value.
+/// A run has its top left and bottom right corners.
+pub fn cell_runs<T: Copy + PartialEq>(
+    points: &mut dyn Iterator<Item = (Point, T)>,
+    size: Point,
+    cell: f64,
+) -> Vec<([Point; 2], T)> {
+    let index = |value: f64| (value / cell + 0.5) as usize;
+    let columns = index(size.0) + 1;
+    let mut cells = vec![None; columns * (index(size.1) + 1)];
+    for ((x, y), value) in points.filter(|&(point, _)| is_inside(point, size)) {
+        cells[index(y) * columns + index(x)] = Some(value);
     }
     let corner = |column: usize, row: usize| ((column as f64 - 0.5) * cell, (row as f64 - 0.5) * cell);
     let mut runs = Vec::new();
-    for (row, cells) in filled.chunks(columns.max(1)).enumerate() {
+    for (row, cells) in cells.chunks(columns).enumerate() {
         let mut column = 0;
         for run in cells.chunk_by(|a, b| a == b) {
-            if run[0] {
-                runs.push([corner(column, row), corner(column + run.len(), row + 1)]);
-            }
+            runs.extend(run[0].map(|value| ([corner(column, row), corner(column + run.len(), row + 1)], value)));
             column += run.len();
         }
     }
@@ -115,7 +118,8 @@ mod tests {
 
     #[test]
     fn neighbouring_dots_join_into_a_run() {
-        let runs = cell_runs(&[(2.0, 2.0), (4.0, 2.1), (4.1, 2.0), (10.0, 2.0)], 2.0);
-        assert_eq!(runs, [[(1.0, 1.0), (5.0, 3.0)], [(9.0, 1.0), (11.0, 3.0)]]);
+        let points = [((2.0, 2.0), 'a'), ((4.0, 2.1), 'b'), ((4.1, 2.0), 'a'), ((6.0, 2.0), 'b'), ((99.0, 2.0), 'a')];
+        let runs = cell_runs(&mut points.into_iter(), (10.0, 10.0), 2.0);
+        assert_eq!(runs, [([(1.0, 1.0), (5.0, 3.0)], 'a'), ([(5.0, 1.0), (7.0, 3.0)], 'b')]);
     }
 }

@@ -38,8 +38,33 @@ impl Chart {
         // Writing to a string cannot fail.
         let _ = Painter { area, frame: self.frame(view), view, font_px: FONT_PX * SVG_FONT_FACTOR }.chart(self);
         let attributes = |(width, height)| format!("width=\"{width}\" height=\"{height}\"");
-        svg.replacen(&attributes(size), &attributes((width, height)), 1)
+        join_rectangles(&svg.replacen(&attributes(size), &attributes((width, height)), 1))
     }
+}
+
+/// Writes each run of like rectangles as one path, which takes a fifth of the bytes.
+fn join_rectangles(svg: &str) -> String {
+    let lines: Vec<_> = svg
+        .lines()
+        .map(|line| line.split_once("\" opacity=").filter(|_| line.starts_with("<rect ")).ok_or(line))
+        .collect();
+    let mut joined = String::new();
+    for run in lines.chunk_by(|a, b| matches!((a, b), (Ok(a), Ok(b)) if a.1 == b.1)) {
+        match run[0] {
+            Err(line) => joined += line,
+            Ok((_, style)) => {
+                joined += "<path d=\"";
+                for (place, _) in run.iter().flatten() {
+                    let mut values = place.split('"').skip(1).step_by(2);
+                    let [x, y, width, height] = [(); 4].map(|()| values.next().unwrap_or("0"));
+                    joined += &format!("M{x} {y}h{width}v{height}h-{width}z");
+                }
+                joined += &format!("\" opacity={style}");
+            }
+        }
+        joined.push('\n');
+    }
+    joined
 }
 
 /// Takes CSS pixels from the top left of the plotting area.
@@ -57,12 +82,17 @@ impl<B: DrawingBackend> Painter<'_, B> {
         } else {
             self.axes(chart)?
         }
-        let dots = chart.shown().filter(|series| series.mark == Mark::Dots);
-        let in_view =
-            dots.flat_map(Series::points).filter(|&point| is_inside(self.frame.place(point), self.frame.size()));
-        let crowded = in_view.take(MOST_ROUND_DOTS + 1).count() > MOST_ROUND_DOTS;
+        let are_dots = |series: &&Series| series.mark == Mark::Dots;
+        let dots = chart.shown().filter(are_dots).flat_map(Series::points);
+        let mut in_view = dots.filter(|&point| is_inside(self.frame.place(point), self.frame.size()));
+        let crowded = in_view.nth(MOST_ROUND_DOTS).is_some();
+        let mut cells_drawn = false;
         for series in chart.shown() {
-            self.series(series, crowded, matches!(chart.y.scale, Scale::Names(_)))?;
+            if !(crowded && are_dots(&series)) {
+                self.series(series)?;
+            } else if !std::mem::replace(&mut cells_drawn, true) {
+                self.cells(chart)?;
+            }
         }
         self.legend(chart)?;
         self.area.present()
@@ -109,20 +139,32 @@ impl<B: DrawingBackend> Painter<'_, B> {
         compass.into_iter().chain(rings).try_for_each(|(text, azimuth, elevation)| label(text, (azimuth, elevation)))
     }
 
-    fn series(&self, series: &Series, crowded: bool, in_rows: bool) -> Drawn<B> {
+    /// All the dots of a chart at once. Along named rows they make bars.
+    fn cells(&self, chart: &Chart) -> Drawn<B> {
+        let frame = &self.frame;
+        let dots = chart.shown().filter(|series| series.mark == Mark::Dots);
+        let mut points = dots.flat_map(|series| series.points().map(|point| (frame.place(point), series.colour)));
+        let runs = decimate::cell_runs(&mut points, frame.size(), 2.0);
+        let grow = match chart.y.scale {
+            Scale::Names(_) => (0.3 * frame.height / (frame.y[1] - frame.y[0]) - 1.0).clamp(0.0, 6.0),
+            _ => 0.0,
+        };
+        // A colour at a time, so that SVG can join them.
+        for colour in (0..7).map(Colour::nth).chain([Colour::Ink]) {
+            for ([a, b], _) in runs.iter().filter(|run| run.1 == colour) {
+                self.rectangle((a.0, a.1 - grow), (b.0, b.1 + grow), self.view.theme.shade(colour).into())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn series(&self, series: &Series) -> Drawn<B> {
         let (frame, size) = (&self.frame, self.frame.size());
         let colour = self.view.theme.shade(series.colour);
         let mut visible = series.points().map(|point| frame.place(point)).filter(|&at| is_inside(at, size));
         match series.mark {
             Mark::Line => self.line(&mut series.points(), colour, 1.7),
             Mark::Hairline => self.line(&mut series.points(), colour, 1.0),
-            Mark::Dots if crowded => {
-                let grow =
-                    if in_rows { (0.3 * frame.height / (frame.y[1] - frame.y[0]) - 1.0).clamp(0.0, 6.0) } else { 0.0 };
-                let runs = decimate::cell_runs(&visible.collect::<Vec<_>>(), 2.0);
-                runs.into_iter()
-                    .try_for_each(|[a, b]| self.rectangle((a.0, a.1 - grow), (b.0, b.1 + grow), colour.into()))
-            }
             Mark::Dots | Mark::Crosses => visible.try_for_each(|at| self.symbol(series.mark, at, colour)),
             Mark::Label => visible.try_for_each(|(x, y)| self.text(&series.detail, (x, y - 8.0), HPos::Center, colour)),
             Mark::Bars => {
@@ -215,5 +257,15 @@ mod tests {
         assert!(svg.starts_with("<svg width=\"700\" height=\"200\" viewBox=\"0 0 2100 600\""), "{}", &svg[..80]);
         assert!(svg.contains("&lt;script&gt;") && svg.contains("Up (m)") && svg.contains("12:00"));
         assert!(svg.len() < 40_000, "{}", svg.len());
+    }
+
+    #[test]
+    fn crowded_dots_become_one_path() {
+        let series = Series::new("", Colour::Blue, Mark::Dots, (0..1000).map(|i| (i as f64, (i % 2) as f64)));
+        let svg = Chart::default().with(series).svg(170, 168);
+        let [path] = svg.lines().filter(|line| line.starts_with("<path d=\"M")).collect::<Vec<_>>()[..] else {
+            panic!("{svg}")
+        };
+        assert!(path.matches("h306v6h-306z").count() == 2 && path.contains("fill=\"#0062A8\""), "{path}");
     }
 }

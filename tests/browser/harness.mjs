@@ -13,7 +13,7 @@ export const ROOT = resolve(import.meta.dirname, "../..");
 export const SITE = join(ROOT, "www");
 export const TRILANE = process.env.TRILANE_BIN ?? resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/trilane");
 /** Only there to end a hung test; nothing is timed. */
-const PATIENCE_MS = 180_000;
+const PATIENCE_MS = 1000 * (process.env.TRILANE_PATIENCE_S ?? 180);
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
 
 /** A file or folder of the real data. Without it the test is skipped, or fails when TRILANE_REQUIRE_DATA is set. */

@@ -1,0 +1,100 @@
+// The packages that scripts/release wrote, used from a folder outside the checkout.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { gzipSync } from "node:zlib";
+import ts from "typescript";
+import { filesIn, host, open, ROOT, scratchFolder } from "../browser/harness.mjs";
+import { assertWithin, run, solution, syntheticFiles } from "../browser/positioning-steps.mjs";
+import { examplePosition } from "../../www/pkg/trilane.js";
+
+const DIST = join(ROOT, "dist");
+
+/** Checks a line of status, X, Y and Z. */
+function assertAtExample(line) {
+  const [status, ...xyz] = line.trim().split(" ");
+  assert.equal(status, "fixed");
+  assertWithin([...examplePosition()].map((truth, axis) => xyz[axis] - truth), [0.03, 0.03, 0.03]);
+}
+
+test("the npm package", async (t) => {
+  const folder = scratchFolder(t);
+  const node = (...options) => execFileSync("node", options, { cwd: folder, encoding: "utf8", stdio: "pipe" });
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  const tarball = filesIn(DIST).find((path) => path.endsWith(".tgz"));
+  execFileSync("npm", ["install", "--offline", "--no-audit", "--no-fund", tarball], { cwd: folder });
+  const installed = join(folder, "node_modules/trilane");
+  cpSync(join(installed, "examples"), folder, { recursive: true });
+  const names = syntheticFiles().map(({ name, buffer }) => (writeFileSync(join(folder, name), buffer), name));
+  const { url } = await host(t, { root: folder });
+
+  await t.test("solves in Node", () => assertAtExample(node("node.js", ...names)));
+
+  await t.test("solves in a page and in a worker", async (t) => {
+    const page = await open(t, `${url}browser.html`);
+    assertAtExample(await page.locator("body", { hasText: /\d/ }).innerText());
+    const messages = await page.evaluate(async (names) => {
+      const files = await Promise.all(names.map(async (name) => new File([await (await fetch(name)).blob()], name)));
+      const [worker, messages] = [new Worker("worker.js", { type: "module" }), []];
+      worker.postMessage(files);
+      return new Promise((resolve) => (worker.onmessage = ({ data }) => messages.push(data) && data.answer && resolve(messages)));
+    }, names);
+    assert.ok(messages.some(({ share }) => share > 0.3 && share < 1));
+    assertAtExample(`${messages.at(-1).answer.status} ${messages.at(-1).answer.xyz_m.join(" ")}`);
+  });
+
+  await t.test("refuses wrong input with a code, and goes on working", () => {
+    const script = `import init, { example, Intake, Session } from "trilane";
+      await init();
+      const intake = new Intake();
+      const attempt = (work) => { try { work(); } catch ({ name, code }) { console.log(name, code); } };
+      attempt(() => intake.add("text", "not bytes"));
+      for (const { name, content } of example()) intake.add(name, content);
+      const session = new Session(intake);
+      attempt(() => session.solve({ cutof_deg: 10 }));
+      attempt(() => session.solve({ mode: "flying" }));
+      console.log(session.solve({ ar: "off", smooth: undefined }).answer().status);`;
+    assert.equal(node("--input-type=module", "--eval", script), `${"TrilaneError argument-invalid\n".repeat(3)}float\n`);
+  });
+
+  await t.test("has types without any, which fit what it returns", () => {
+    const anys = [];
+    const walk = (node) => {
+      if (node.kind === ts.SyntaxKind.AnyKeyword) anys.push(node.parent.getText());
+      ts.forEachChild(node, walk);
+    };
+    walk(ts.createSourceFile("index.d.ts", readFileSync(join(installed, "index.d.ts"), "utf8"), ts.ScriptTarget.Latest, true));
+    assert.deepEqual(anys, []);
+
+    // Real values as literals, so that a field that is missing, extra or of another type is a compile error.
+    const script = `import init, { example, Intake, Session } from "trilane";
+      await init();
+      const intake = new Intake();
+      for (const { name, content } of example()) intake.add(name, content);
+      const Summary = intake.summary();
+      const solution = new Session(intake).solve();
+      const values = { Summary, Answer: solution.answer(), Epoch: solution.epochs()[0], "Notice[]": solution.warnings() };
+      for (const [type, value] of Object.entries(values)) console.log("(" + JSON.stringify(value) + ") satisfies api." + type + ";");`;
+    const usage = `import * as api from "trilane";
+      await api.default();
+      const height: number = new api.Session(new api.Intake()).solve({ bands: 3 }).answer({ frame: "etrf2000" }).height_m;
+      // @ts-expect-error
+      new api.Session(new api.Intake()).solve({ mode: "flying" });`;
+    writeFileSync(join(folder, "usage.ts"), `${usage}\n${node("--input-type=module", "--eval", script)}`);
+    const options = { strict: true, types: [], module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2022 };
+    const problems = ts.getPreEmitDiagnostics(ts.createProgram([join(folder, "usage.ts")], options));
+    assert.deepEqual(problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, "\n")), []);
+  });
+});
+
+test("the site archive unpacks to a working site, whose wasm module is under 1 MB gzipped", async (t) => {
+  const root = scratchFolder(t);
+  execFileSync("tar", ["-xzf", join(DIST, "trilane-site.tar.gz"), "-C", root]);
+  const page = await open(t, `${(await host(t, { root })).url}trilane-site/`);
+  await run(page, "Try an example");
+  assert.equal((await solution(page)).position.status, "fixed");
+  const { length } = gzipSync(readFileSync(join(root, "trilane-site/pkg/trilane_bg.wasm")));
+  assert.ok(length < 1e6, `${length} bytes`);
+});
