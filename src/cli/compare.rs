@@ -3,11 +3,11 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::figures::{Table, tables_text, write_figures};
+use super::figures::{tables_text, write_figures};
 use super::network::{self, Network};
 use super::solve::{systems, word};
 use super::terminal::{show_notices, to_stdout};
-use crate::fcb::Comparison;
+use crate::fcb::{Comparison, Table};
 use crate::gnss::Error;
 use crate::plot::comparison_charts;
 use crate::ppp::{Fixing, Options};

@@ -6,11 +6,10 @@ use std::path::PathBuf;
 use clap::value_parser;
 
 use super::compare::{FixingArgument, comparison_table};
-use super::fcb::{estimate_tables, misses_table};
-use super::figures::{Table, create_folder, tables_text, write_figures, write_text};
+use super::figures::{create_folder, tables_text, write_figures, write_text};
 use super::network::in_parallel;
 use super::terminal::{show_notices, to_stdout};
-use crate::fcb::{self, Comparison, Estimate, KnownPositions};
+use crate::fcb::{self, Comparison, Estimate, KnownPositions, Table};
 use crate::gnss::Error;
 use crate::plot::{Chart, Colour, StationGroup, comparison_charts, estimate_charts, station_map};
 use crate::ppp::Options;
@@ -64,9 +63,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let comparison = compared.into_iter().try_fold(Comparison::default(), |all, one| one.map(|one| all.merge(one)))?;
     show_notices(estimate.notices.iter().chain(&comparison.warnings), true);
 
-    let mut tables = estimate_tables(&estimate);
+    let mut tables = vec![estimate.table()];
     let misses = estimate.agreement(|satellite, band, time| simulation.phase_bias(satellite, band, time));
-    tables.push(misses_table("Differences between satellites, against the true ones", "Pairs", misses));
+    tables.push(Table::of_misses("Differences between satellites, against the true ones", "Pairs", misses));
     tables.push(comparison_table("Errors of the users", &comparison));
     tables.iter_mut().for_each(|table| table.title.insert_str(0, "SIMULATED. "));
     tables.push(published_table());

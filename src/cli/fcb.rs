@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::figures::{Table, create_folder, tables_text, write_figures, write_text};
+use super::figures::{create_folder, tables_text, write_figures, write_text};
 use super::network::{self, Network};
 use super::solve::{bands, systems};
 use super::terminal::{show_notices, to_stdout};
 use super::usage_error;
-use crate::fcb::{self, Estimate, KnownPositions, Lane, Residuals, Series, StationAmbiguities};
+use crate::fcb::{self, KnownPositions, StationAmbiguities, Table};
 use crate::gnss::{Error, MAX_BANDS, Notice};
 use crate::plot::estimate_charts;
 use crate::ppp::Options;
@@ -70,12 +70,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let estimate = fcb::adjust(&members)?;
     show_notices(&estimate.notices, true);
 
-    let mut tables = estimate_tables(&estimate);
+    let mut tables = vec![estimate.table()];
     let title = "Differences between satellites, against those of the phase biases among the inputs";
-    tables.push(misses_table(title, "Pairs", estimate.agreement_with(&network.products)));
+    tables.push(Table::of_misses(title, "Pairs", estimate.agreement_with(&network.products)));
     for station in &outsiders {
         let title = format!("Long arcs of {}, which is outside the network, against integers", station.station);
-        tables.push(misses_table(&title, "Arcs", estimate.try_on(station)));
+        tables.push(Table::of_misses(&title, "Arcs", estimate.try_on(station)));
     }
     if let Some(path) = out {
         write_text(path, &estimate.bias_sinex(&[])?)?;
@@ -114,29 +114,3 @@ fn solve_stations(arguments: &Arguments, network: &Network, options: &Options) -
     Ok((solved.into_iter().collect::<Result<_, _>>()?, notices))
 }
 
-/// How stable each lane and band is, and how well the stations fit.
-pub fn estimate_tables(estimate: &Estimate) -> Vec<Table> {
-    let stability = |series: &[Series]| Series::stability_cycles(series).map_or("-".into(), |[mean, most]| format!("{mean:.3} / {most:.3}"));
-    let lanes = estimate.lanes.iter().map(|lane| {
-        let datums = lane.datums.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ");
-        let fit = [format!("{:.3}", lane.residuals.rms_cycles), format!("{:.1} %", 100.0 * lane.residuals.within[0])];
-        [lane.lane.to_string(), lane.series.len().to_string(), stability(&lane.series), datums].into_iter().chain(fit).collect()
-    });
-    let bands = estimate.bands().map(|band| {
-        let series = estimate.band_series(band);
-        [band.to_string(), series.len().to_string(), stability(&series)].into_iter().chain([""; 3].map(String::from)).collect()
-    });
-    let (count, held) = (estimate.stations.len(), estimate.stations.iter().filter(|station| station.held).count());
-    let title = format!("FCBs in cycles. Stations: {count}, of which {held} held at a known position. Sets: {}", estimate.times.len());
-    let heading = ["Lane or band", "Satellites", "Std of a series, mean / largest", "Datum", "Residual RMS", "Within 0.15"];
-    vec![Table::new(title, &heading, lanes.chain(bands))]
-}
-
-/// A row for each lane, of what was compared with something outside the adjustment.
-pub fn misses_table(title: &str, counted: &str, misses: Vec<(Lane, Residuals)>) -> Table {
-    let row = |(lane, Residuals { count, rms_cycles, within, .. }): (Lane, Residuals)| {
-        let shares = within.map(|share| format!("{:.1} %", 100.0 * share));
-        [lane.to_string(), count.to_string(), format!("{rms_cycles:.3}")].into_iter().chain(shares).collect()
-    };
-    Table::new(title, &["Lane", counted, "RMS, cycles", "Within 0.15", "Within 0.25"], misses.into_iter().map(row))
-}

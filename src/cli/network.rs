@@ -21,6 +21,7 @@ use crate::products::Products;
 
 /// The arguments that commands on many stations share.
 #[derive(clap::Args, Debug)]
+#[group(skip)]
 pub struct Arguments {
     /// Observation and product files, archives or folders, in any order
     #[arg(required = true, value_name = "INPUT")]

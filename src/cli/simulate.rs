@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 
-use super::figures::{Table, create_folder, tables_text, write_text};
+use super::figures::{create_folder, tables_text, write_text};
 use super::folder::write_whole;
 use super::network::in_parallel;
 use super::solve::{bands, number, systems, triple};
 use super::terminal::to_stdout;
 use super::usage_error;
+use crate::fcb::Table;
 use crate::formats::rinex_obs;
 use crate::gnss::{Error, Geodetic, GpsTime, System};
 use crate::simulate::{LABEL, Marker, Region, Scenario, Simulation};

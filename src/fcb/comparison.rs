@@ -143,7 +143,9 @@ impl Comparison {
                 (0..STEPS).map(latest).collect()
             };
             let end = (start + SESSION_S).min(options.end.unwrap_or(GpsTime::MAX));
-            match solve(&Options { start: Some(start), end: Some(end), ..options.clone() }) {
+            let is_whole = whole[0].epochs.iter().all(|epoch| (start..end).contains(&epoch.time));
+            let hour = Options { start: Some(start), end: Some(end), ..options.clone() };
+            match if is_whole { Ok(whole.clone()) } else { solve(&hour) } {
                 Ok(runs) => {
                     comparison.sessions.push(Session { station: station.clone(), start, tracks: runs.map(track) })
                 }

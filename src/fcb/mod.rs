@@ -15,6 +15,7 @@ mod network;
 mod product;
 mod station;
 mod station_step;
+mod table;
 mod validation;
 
 #[cfg(test)]
@@ -29,3 +30,4 @@ pub use melbourne_wubbena::wide_lane_fractions;
 pub use network::adjust;
 pub use station::{INTERVAL_S, StationAmbiguities};
 pub use station_step::{solve_station, station_notices};
+pub use table::Table;

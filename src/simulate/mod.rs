@@ -15,6 +15,7 @@ mod spacecraft;
 mod tests;
 
 pub use files::{LABEL, example, example_xyz_m};
+pub use random::Random;
 pub use scenario::{Marker, Region, Scenario, Slip};
 
 use crate::formats::records::{AntennaSetup, Observations, ProductFiles, StationCoordinates};

@@ -111,7 +111,11 @@ fn a_network_finds_the_true_fcbs_and_they_fix_another_station() {
     let solve_station = |marker| fcb::solve_station(&simulation.observe(marker), &products, &options, &known).unwrap();
     let estimate = fcb::adjust(&markers.iter().map(solve_station).collect::<Vec<_>>()).unwrap();
     let agreement = estimate.agreement(|satellite, band, time| simulation.phase_bias(satellite, band, time));
-    assert!(agreement.len() == 6 && agreement.iter().all(|(_, misses)| misses.rms_cycles < 0.06), "{agreement:?}");
+    assert_eq!(agreement.len(), 6);
+    for (lane, misses) in agreement {
+        // Few stations and short arcs leave about 0.04 cycle on each satellite; wrong FCBs would leave 0.29.
+        assert!(misses.rms_cycles < 0.08 && misses.within[0] > 0.95, "{lane}: {}", misses.rms_cycles);
+    }
 
     let mut files = simulation.products();
     files.biases = vec![estimate.bias_file("network.bia").unwrap()];
