@@ -9,7 +9,7 @@ use super::frame::{FONT_PX, LINE_PX, SWATCH_PX, text_width};
 use super::{Chart, Colour, Frame, Layout, Mark, Scale, Series, Theme, View};
 
 /// With more dots than this in view, they are drawn as cells.
-const MOST_ROUND_DOTS: usize = 600;
+const MOST_ROUND_DOTS: usize = 2500;
 /// Backends take whole pixels, so SVG is drawn on a finer grid than it is shown at.
 const SVG_DENSITY: u32 = 3;
 /// The SVG backend divides font sizes by this.
@@ -261,7 +261,7 @@ mod tests {
 
     #[test]
     fn crowded_dots_become_one_path() {
-        let series = Series::new("", Colour::Blue, Mark::Dots, (0..1000).map(|i| (i as f64, (i % 2) as f64)));
+        let series = Series::new("", Colour::Blue, Mark::Dots, (0..3000).map(|i| (i as f64, (i % 2) as f64)));
         let svg = Chart::default().with(series).svg(170, 168);
         let [path] = svg.lines().filter(|line| line.starts_with("<path d=\"M")).collect::<Vec<_>>()[..] else {
             panic!("{svg}")

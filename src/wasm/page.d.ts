@@ -100,5 +100,6 @@ export interface RealExample {
   title: string;
   credit: string;
   known_xyz_m: Triple | null;
+  moves: boolean;
   files: WantedFile[];
 }

@@ -50,6 +50,10 @@ export function call(name, input) {
   });
 }
 
+export function clearErrors() {
+  fill(errors);
+}
+
 /** @param {string | Node} problem */
 export function showError(problem) {
   errors.append(typeof problem === "string" ? notice("error", problem) : problem);
@@ -61,11 +65,10 @@ export function showError(problem) {
  * @param {(signal: AbortSignal) => Promise<unknown>} work
  */
 export async function attempt(work) {
-  fill(errors);
   try {
     await keepingBar(() => work(aborter.signal));
   } catch (error) {
-    if (isCancelled(error)) fill(errors, element("p", { class: "muted small", role: "status" }, "Cancelled. Your files are still here."));
+    if (isCancelled(error)) errors.append(element("p", { class: "muted small", role: "status" }, "Cancelled. Your files are still here."));
     else showError(messageOf(error));
   }
 }

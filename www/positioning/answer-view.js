@@ -31,7 +31,7 @@ function headlineView(row) {
 
 /** @param {Notice} warning */
 function warningView({ code, message }) {
-  const aboutAntenna = /^receiver-antenna|radome/.test(code);
+  const aboutAntenna = ["receiver-antenna-missing", "receiver-radome-substituted"].includes(code);
   const mend = aboutAntenna && element("button", { type: "button", onclick: chooseAntenna }, "Choose another antenna");
   return notice("warning", message, " ", mend);
 }
@@ -73,13 +73,13 @@ export function showQueue(entries) {
       ? [
           element("button", { type: "button", "aria-pressed": String(shown), onclick: show }, station),
           statusBadge(state.answer.status),
-          ...state.position.slice(0, HEADLINE_ROWS).map(({ value }) => value.replace(/ \(.*/, "")),
-          state.datum,
           String(state.warnings.filter(({ severity }) => severity === "warning").length),
+          ...state.position.slice(0, HEADLINE_ROWS).map(({ value }) => value.replace(/ \(.*/, "")),
+          state.answer.frame,
         ]
       : [station, outcome, "", "", "", "", ""],
   );
-  const headings = ["Station", "Status", "Latitude", "Longitude", "Height", "Frame", "Warnings"];
+  const headings = ["Station", "Status", "Warnings", "Latitude", "Longitude", "Height", "Frame"];
   const queue = byId("queue", HTMLElement);
   const hadFocus = queue.contains(document.activeElement);
   fill(queue, element("h2", {}, "Stations"), table("Queue", headings, rows)).hidden = entries.length < 2;

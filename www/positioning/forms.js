@@ -49,6 +49,16 @@ export function mayDownload() {
   return input(optionsForm, "download").checked;
 }
 
+/**
+ * Clears the options that belong to the user's own station, and keeps the rest.
+ * @param {boolean} moves
+ */
+export function suitOptionsToExample(moves) {
+  for (const name of ["start", "end", "antenna", "antenna_height_m"]) input(optionsForm, name).value = "";
+  if (moves) input(optionsForm, "mode").value = "kinematic";
+  countChanges();
+}
+
 export function chooseAntenna() {
   byId("options-fold", HTMLDetailsElement).open = true;
   input(optionsForm, "antenna").focus();

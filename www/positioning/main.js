@@ -4,9 +4,9 @@ import { dropZone } from "../lib/drop-zone.js";
 import { isCancelled } from "../lib/engine.js";
 import { Downloader } from "../lib/products.js";
 import { takeHandover } from "../lib/store.js";
-import { attempt, call, cancel, progress, showError } from "./activity.js";
+import { attempt, call, cancel, clearErrors, progress, showError } from "./activity.js";
 import { offerRealExamples, refreshStored } from "./folds.js";
-import { mayDownload, readOptions } from "./forms.js";
+import { mayDownload, readOptions, suitOptionsToExample } from "./forms.js";
 import { showNeeds, unavailableView } from "./needs-view.js";
 import { markStale, markUnsolved, queueStations, setKnownPosition, solveStation } from "./results.js";
 import { Workspace } from "./workspace.js";
@@ -31,6 +31,7 @@ function lacksOrbits(station, { files }) {
 
 function filesChanged() {
   if (solving) cancel();
+  clearErrors();
   markStale(true);
   showNeeds(undefined);
   return attempt(async () => {
@@ -55,6 +56,7 @@ async function exclusively(work) {
     cancel();
     await solving;
   }
+  clearErrors();
   // Not `disabled`, which would drop the keyboard's focus.
   solveButton.setAttribute("aria-disabled", "true");
   await (solving = attempt(work).finally(() => (solving = undefined)));
@@ -118,10 +120,11 @@ async function fetchAndSolve(station, summary, options, downloader) {
 /**
  * @param {File[]} files
  * @param {Workspace["kind"]} kind
- * @param {number[] | null} known
+ * @param {{ known_xyz_m: number[] | null, moves?: boolean }} about
  * @param {AbortSignal} signal
  */
-async function solveExample(files, kind, known, signal) {
+async function solveExample(files, kind, { known_xyz_m: known, moves = false }, signal) {
+  suitOptionsToExample(moves);
   workspace.replace(files, kind);
   const summary = await workspace.summary();
   showNeeds(summary);
@@ -139,7 +142,7 @@ async function solveRealExample(id, signal) {
   if (!example) return;
   const { obtained, failures } = await downloader.files(example.files, []);
   if (failures.length) throw new Error(`The example could not be fetched: ${failures[0]}. The synthetic one needs no network.`);
-  await solveExample(obtained.map(({ file }) => file), "real example", example.known_xyz_m, signal);
+  await solveExample(obtained.map(({ file }) => file), "real example", example, signal);
 }
 
 /** @param {File[]} files */
@@ -150,11 +153,11 @@ function addFiles(files) {
 
 dropZone(byId("files", HTMLInputElement), addFiles);
 solveButton.addEventListener("click", () => solving || exclusively(solve));
-byId("options", HTMLFormElement).addEventListener("change", () => markStale(true));
+for (const type of ["change", "reset"]) byId("options", HTMLFormElement).addEventListener(type, () => markStale(true));
 byId("example", HTMLButtonElement).addEventListener("click", () =>
   exclusively(async (signal) => {
     const { files, known } = await call("example", undefined);
-    await solveExample(files, "synthetic example", known, signal);
+    await solveExample(files, "synthetic example", { known_xyz_m: known }, signal);
   }),
 );
 offerRealExamples((id) => exclusively((signal) => solveRealExample(id, signal)));

@@ -8,7 +8,9 @@ const needs = byId("needs", HTMLElement);
 /** @param {WantedFile} file */
 function linksView({ name, kind, sources, required }) {
   // Browsers no longer open FTP.
-  const [first, ...others] = sources.toSorted((a, b) => Number(a.url.startsWith("ftp")) - Number(b.url.startsWith("ftp")));
+  const sorted = sources.toSorted((a, b) => Number(a.url.startsWith("ftp")) - Number(b.url.startsWith("ftp")));
+  const hosts = sorted.map(({ url }) => new URL(url).host);
+  const [first, ...others] = sorted.filter((_, index) => hosts.indexOf(hosts[index]) === index);
   /** @type {(url: string, text: string) => HTMLElement} */
   const link = (href, text) => element("a", { href, target: "_blank", rel: "noreferrer" }, text);
   const about = `${kind.replace("-", " ")}${required || kind === "antennas" ? "" : ", optional"}`;
@@ -66,5 +68,5 @@ export function showNeeds(summary, { automatic, fetch, plan } = {}) {
 export function unavailableView(station, plan, failures) {
   const advice = `The products of ${station} for ${plan.span.start.slice(0, 10)} could not be fetched. Download these files and drop them here. Rapid products appear after a day or two, and final ones after two weeks.`;
   const tried = element("ul", { class: "items" }, failures.map((failure) => element("li", {}, failure)));
-  return element("div", {}, notice("warning", advice), planView(plan), fold("What was tried", tried));
+  return element("div", { class: "stack tight" }, notice("warning", advice), planView(plan), fold("What was tried", tried));
 }
