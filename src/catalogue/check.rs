@@ -6,7 +6,7 @@ use crate::gnss::Error;
 use crate::intake::Intake;
 
 /// In lower-case hexadecimal.
-pub fn sha256(bytes: &[u8]) -> String {
+fn sha256(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 

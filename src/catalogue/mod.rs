@@ -8,7 +8,7 @@ mod plan;
 mod series;
 
 pub use archives::{Source, is_allowed, relayed_url};
-pub use check::{check, sha256};
-pub use examples::{Example, examples};
+pub use check::check;
+pub use examples::examples;
 pub use plan::{Plan, ProductSet, Request, WantedFile};
 pub use series::series_ids;

@@ -101,6 +101,12 @@ impl Series {
             _ => vec![],
         };
         urls.extend([format!("{BKG}products/"), IGN.into()].map(|archive| format!("{archive}{igs_folder}/{name}.gz")));
+        if week >= IGS20_WEEK && self.id.contains("MGX") {
+            urls.push(format!("{IGN}mgex/{week}/{name}.gz"));
+        } else if self.id == CODE_MGEX {
+            let ending = product.short_ending().to_lowercase();
+            urls.push(format!("{BKG}products/mgex/{week}/com{}.{ending}.Z", day.short_stamp()));
+        }
         urls.push(format!("{CDDIS}{week}/{name}.gz"));
         // Wuhan's School of Geodesy and Geomatics made FCBs for CODE's clocks until October 2020.
         if self.id == CODE_MGEX && product == Product::Biases && week <= 2127 {

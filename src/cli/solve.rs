@@ -183,12 +183,22 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let mut progress = |share: f64| bar.set_position((share * 1000.0) as u64);
     let solution = session.solve(arguments.marker.as_deref(), &options, &mut progress);
     drop(bar);
-    let solution = solution?;
+    let solution = solution.map_err(with_option_that_helps)?;
 
     let report = Report::new(&solution, &presentation, session.geoid.as_ref())?;
     show_notices(report.answer.warnings.iter().chain(&solution.warnings), arguments.verbose);
     to_stdout(|out| report.write(output.format, out))?;
     output.out.iter().zip(formats).try_for_each(|(path, format)| write_whole(path, |file| report.write(format, file)))
+}
+
+/// The core's messages also serve the page, so they name no option.
+fn with_option_that_helps(mut error: Error) -> Error {
+    error.message += match &*error.code {
+        "several-markers" => " --marker NAME chooses.",
+        "orbits-missing" | "products-other-day" => " --download gets the products for you.",
+        _ => "",
+    };
+    error
 }
 
 /// The inputs, with what a mirror or the archives add to them.

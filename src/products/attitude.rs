@@ -35,10 +35,6 @@ impl Attitudes {
         Self(satellites)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// The body's x, y and z axes; `None` outside the samples, or where they are too sparse to follow a turn.
     pub fn axes(&self, satellite: Satellite, time: GpsTime) -> Option<[Vec3; 3]> {
         let samples = self.0.get(&satellite).filter(|samples| samples.len() > 1)?;

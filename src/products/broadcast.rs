@@ -36,10 +36,6 @@ impl Broadcast {
         broadcast
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.ephemerides.is_empty()
-    }
-
     pub fn ephemerides(&self) -> impl Iterator<Item = &Ephemeris> {
         self.ephemerides.values().flatten()
     }

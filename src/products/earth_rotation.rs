@@ -17,10 +17,6 @@ impl PoleSeries {
         Self(rows)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// Interpolated between rows, and held for a few days beyond them.
     pub fn pole_arcsec(&self, time: GpsTime) -> Option<[f64; 2]> {
         let next = self.0.partition_point(|row| row.time <= time);

@@ -18,10 +18,6 @@ impl IonosphereMaps {
         Self(files)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// The slant delay on L1 and its standard deviation; `None` where no map has a value.
     pub fn slant_l1(&self, time: GpsTime, place: &Geodetic, look: LookAngles) -> Option<(Metres, Metres)> {
         self.0.iter().find_map(|file| slant_l1(file, time, place, look))

@@ -140,7 +140,7 @@ fn examples_and_test_data_must_have_their_published_checksums() {
     for fields in rows.map(|row| row.split('\t').collect::<Vec<_>>()) {
         let content = fs::read(data.join(fields[0])).unwrap();
         let altered = [&content[..], b"\n"].concat();
-        let first = fields[0].ends_with(".fcb").then(|| vec![Reply::File(altered); 2]).unwrap_or_default();
+        let first = vec![Reply::File(altered); if fields[0].ends_with(".fcb") { 2 } else { 0 }];
         archive.put(fields[2], first.into_iter().chain([Reply::File(content)]));
     }
     archive.put(&format!("{ANTENNAS}/igs20.atx"), [Reply::File(sample("antennas.atx"))]);

@@ -34,7 +34,7 @@ fn wrong_usage_exits_with_2_and_unusable_input_with_1() {
     solve("").failed(2, "INPUT");
     solve("absent.rnx").failed(1, "absent.rnx");
     solve("site.snx").failed(1, "observation");
-    solve("station.rnx").failed(1, "orbit");
+    solve("station.rnx").failed(1, "--download");
 }
 
 #[test]
