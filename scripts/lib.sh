@@ -75,11 +75,14 @@ wasm_pack() {
   PATH=$wasm_path CARGO_TARGET_DIR=${TRILANE_WASM_TARGET_DIR:-$target/wasm} wasm-pack "$@"
 }
 
-# Options for cargo that trade some speed of the module for a short build. Dependencies are shared with a full build.
-quick_build=()
-for option in opt-level=1 incremental=true codegen-units=256; do
-  quick_build+=(--config "profile.$(setting profile).package.trilane.$option")
-done
+# quick_build LEVEL: options for cargo that compile this crate incrementally at a lower optimisation level.
+# Dependencies are shared with a full build.
+quick_build() {
+  local option
+  for option in opt-level="$1" incremental=true codegen-units=256; do
+    echo "--config=profile.$(setting profile).package.trilane.$option"
+  done
+}
 
 need_browser() {
   have google-chrome && have chromedriver || need chromium:chromium chromedriver:chromium-driver
