@@ -29,6 +29,8 @@ pub struct Example {
     pub id: &'static str,
     pub title: &'static str,
     pub credit: String,
+    /// The antenna moves, so it wants a kinematic solution.
+    pub moves: bool,
     /// From an independent solution, in the products' frame.
     pub known_xyz_m: Option<[f64; 3]>,
     /// All are required but the antenna model, which changes too often to have a checksum.
@@ -51,7 +53,7 @@ pub fn examples(at_hand: &[String]) -> Vec<Example> {
         // A mirror of several sets has an antenna file for each.
         model.at_hand.sort_by_key(|path| !path.contains(id));
         let files = published.iter().map(wanted).chain([model]).collect();
-        Example { id, title, credit: credits.join("; "), known_xyz_m, files }
+        Example { id, title, credit: credits.join("; "), moves: false, known_xyz_m, files }
     };
     vec![
         example(
@@ -67,6 +69,9 @@ pub fn examples(at_hand: &[String]) -> Vec<Example> {
             Some([3_738_358.133_2, 1_148_174.008_8, 5_021_815.933_8]),
         ),
         example("jfng-2019-045", "Jiufeng, China: one hour, with published FCBs", 2040, None),
-        example("mosaic-2021-265", "Japan: six minutes of a kinematic test at 1 Hz", 2176, None),
+        Example {
+            moves: true,
+            ..example("mosaic-2021-265", "Japan: six minutes of a kinematic test at 1 Hz", 2176, None)
+        },
     ]
 }

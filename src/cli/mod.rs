@@ -7,6 +7,7 @@ mod fcb;
 mod fetch;
 mod figures;
 mod folder;
+mod http;
 mod inputs;
 mod inspect;
 mod network;

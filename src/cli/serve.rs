@@ -2,12 +2,12 @@
 
 use std::fs::File;
 use std::io::Write;
+use std::net::TcpListener;
 use std::path::{Path, PathBuf};
-
-use tiny_http::{Header, Method, Request, Response, ResponseBox, Server};
 
 use super::download::get_checked;
 use super::folder::Folder;
+use super::http::{self, Request, Response};
 use super::terminal::to_stdout;
 use super::transfer::{Client, Failure, Route};
 use crate::catalogue::relayed_url;
@@ -51,20 +51,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         relay: (!arguments.no_relay).then(|| Client::new(&arguments.route)),
     };
     let listen = |port: u16| {
-        Server::http(("127.0.0.1", port)).map_err(|error| {
+        let bound = TcpListener::bind(("127.0.0.1", port)).and_then(|listener| Ok((listener.local_addr()?, listener)));
+        bound.map_err(|error| {
             Error::new("port-unusable", format!("Port {port} cannot be used: {error}. Choose another with --port."))
         })
     };
-    let server = arguments.port.map_or_else(|| listen(USUAL_PORT).or_else(|_| listen(0)), listen)?;
-    to_stdout(|out| writeln!(out, "http://{}/", server.server_addr()))?;
-    std::thread::scope(|scope| {
-        for request in server.incoming_requests() {
-            // A slow archive must not hold up the page, and a browser that hangs up is no error.
-            scope.spawn(move || {
-                let response = routes.answer(&request).with_header(header("Cache-Control", "no-cache"));
-                let _ = request.respond(response.with_header(header("X-Content-Type-Options", "nosniff")));
-            });
-        }
+    let (address, listener) = arguments.port.map_or_else(|| listen(USUAL_PORT).or_else(|_| listen(0)), listen)?;
+    to_stdout(|out| writeln!(out, "http://{address}/"))?;
+    http::serve(&listener, &|request: &Request| {
+        routes.answer(request).with("Cache-Control", "no-cache").with("X-Content-Type-Options", "nosniff")
     });
     Ok(())
 }
@@ -86,19 +81,25 @@ fn site(chosen: Option<&Path>) -> Result<Option<Folder>, Error> {
 }
 
 impl Routes {
-    fn answer(&self, request: &Request) -> ResponseBox {
-        if !matches!(request.method(), Method::Get | Method::Head) {
-            return text(405, "Only GET and HEAD are served.").with_header(header("Allow", "GET, HEAD"));
+    fn answer(&self, request: &Request) -> Response {
+        if !matches!(&*request.method, "GET" | "HEAD") {
+            return Response::text(405, "Only GET and HEAD are served.").with("Allow", "GET, HEAD");
         }
-        let sent = |name| request.headers().iter().find(|header| header.field.equiv(name)).map(|h| h.value.as_str());
         // Another site could point its own name at this machine and so read the mirror.
-        if !matches!(sent("Host").and_then(|host| host.split(':').next()), None | Some("127.0.0.1" | "localhost")) {
-            return text(403, "Ask for this server as 127.0.0.1 or localhost.");
+        if !matches!(
+            request.header("Host").and_then(|host| host.split(':').next()),
+            None | Some("127.0.0.1" | "localhost")
+        ) {
+            return Response::text(403, "Ask for this server as 127.0.0.1 or localhost.");
         }
-        let target = request.url().split('?').next().unwrap_or("");
+        let target = request.target.split('?').next().unwrap_or("");
         if let Some((address, client)) = target.strip_prefix("/relay/").zip(self.relay.as_ref()) {
-            let is_own_page = matches!(sent("Sec-Fetch-Site"), None | Some("same-origin" | "none"));
-            return if is_own_page { relay(client, address) } else { text(403, "The relay is for this page alone.") };
+            let is_own_page = matches!(request.header("Sec-Fetch-Site"), None | Some("same-origin" | "none"));
+            return if is_own_page {
+                relay(client, address)
+            } else {
+                Response::text(403, "The relay is for this page alone.")
+            };
         }
         let found = target.strip_prefix('/').and_then(percent_decoded).and_then(|path| {
             match (path.strip_prefix("mirror/"), &self.mirror) {
@@ -106,44 +107,46 @@ impl Routes {
                 _ if path.is_empty() || path.ends_with('/') => self.page(&format!("{path}index.html")),
                 _ => self.page(&path).or_else(|| {
                     self.page(&format!("{path}/index.html"))?;
-                    Some(text(301, "").with_header(header("Location", &format!("{target}/"))))
+                    Some(Response::text(301, "").with("Location", &format!("{target}/")))
                 }),
             }
         });
-        found.unwrap_or_else(|| text(404, "There is no such file."))
+        found.unwrap_or_else(|| Response::text(404, "There is no such file."))
     }
 
-    fn page(&self, path: &str) -> Option<ResponseBox> {
+    fn page(&self, path: &str) -> Option<Response> {
         let response = match &self.site {
             Some(folder) => from_folder(folder, path)?,
-            None => Response::from_data(EMBEDDED_SITE.iter().find(|(name, _)| *name == path)?.1).boxed(),
+            None => Response::bytes(EMBEDDED_SITE.iter().find(|(name, _)| *name == path)?.1),
         };
         Some(typed(response, path))
     }
 }
 
-fn from_folder(folder: &Folder, path: &str) -> Option<ResponseBox> {
-    Some(Response::from_file(File::open(folder.file(path)?).ok()?).boxed())
+fn from_folder(folder: &Folder, path: &str) -> Option<Response> {
+    File::open(folder.file(path)?).and_then(Response::file).ok()
 }
 
-fn from_mirror(mirror: &Folder, path: &str) -> Option<ResponseBox> {
+fn from_mirror(mirror: &Folder, path: &str) -> Option<Response> {
     if path != "index.json" {
         // Whatever lies in the mirror is data, and never a page of this origin.
         return Some(typed(from_folder(mirror, path)?, ""));
     }
     Some(match mirror.list() {
-        Ok(paths) => typed(Response::from_data(serde_json::to_vec(&paths).ok()?).boxed(), path),
-        Err(error) => text(500, &error.message),
+        Ok(paths) => typed(Response::bytes(serde_json::to_vec(&paths).ok()?), path),
+        Err(error) => Response::text(500, &error.message),
     })
 }
 
-fn relay(client: &Client, host_and_path: &str) -> ResponseBox {
+fn relay(client: &Client, host_and_path: &str) -> Response {
     if host_and_path.is_empty() {
-        return typed(Response::from_data(RELAY_DESCRIPTION).boxed(), ".json");
+        return typed(Response::bytes(RELAY_DESCRIPTION), ".json");
     }
-    let Some(url) = relayed_url(host_and_path) else { return text(403, "That is not one of the known archives.") };
+    let Some(url) = relayed_url(host_and_path) else {
+        return Response::text(403, "That is not one of the known archives.");
+    };
     match get_checked(client, &url, None) {
-        Ok((bytes, _)) => typed(Response::from_data(bytes).boxed(), ""),
+        Ok((bytes, _)) => typed(Response::bytes(bytes), ""),
         Err(failure) => {
             let status = match failure {
                 Failure::Absent => 404,
@@ -151,12 +154,12 @@ fn relay(client: &Client, host_and_path: &str) -> ResponseBox {
                 Failure::Broken(_) => 502,
                 Failure::Unreachable(_) => 504,
             };
-            text(status, &failure.to_string())
+            Response::text(status, &failure.to_string())
         }
     }
 }
 
-fn typed(response: ResponseBox, path: &str) -> ResponseBox {
+fn typed(response: Response, path: &str) -> Response {
     let media_type = match path.rsplit('.').next() {
         Some("html") => "text/html; charset=utf-8",
         Some("js" | "mjs") => "text/javascript",
@@ -169,16 +172,7 @@ fn typed(response: ResponseBox, path: &str) -> ResponseBox {
         Some("txt" | "md") => "text/plain; charset=utf-8",
         _ => "application/octet-stream",
     };
-    // A stated length lets the page show progress and notice a cut-off.
-    response.with_header(header("Content-Type", media_type)).with_chunked_threshold(usize::MAX)
-}
-
-fn text(status: u16, message: &str) -> ResponseBox {
-    Response::from_string(message).with_status_code(status).boxed()
-}
-
-fn header(name: &str, value: &str) -> Header {
-    Header::from_bytes(name, value).expect("our own headers and request targets are ASCII")
+    response.with("Content-Type", media_type)
 }
 
 fn percent_decoded(text: &str) -> Option<String> {

@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Stdio};
+use std::time::Duration;
 
 use tempfile::{TempDir, tempdir};
 
@@ -91,6 +92,9 @@ fn serves_the_site_and_the_mirror_and_nothing_beside_them() {
     }
     assert_eq!(served.send("GET / HTTP/1.1\r\nHost: other.invalid").status, 403);
     assert_eq!(served.send("POST / HTTP/1.1\r\nHost: localhost").status, 405);
+    assert_eq!(served.send("hello").status, 400);
+    let head = served.send("HEAD / HTTP/1.1\r\nhost: localhost");
+    assert!(head.body.is_empty() && head.head.contains("Content-Length: 15\r\n"));
 
     let port = served.address.rsplit(':').next().unwrap();
     let again =
@@ -98,6 +102,18 @@ fn serves_the_site_and_the_mirror_and_nothing_beside_them() {
     again("--site site").failed(1, "Choose another with --port");
     again("--site site --mirror nowhere").failed(1, "nowhere");
     again("--site mirror").failed(1, "no index.html");
+}
+
+/// As a browser does when it loads the page's modules.
+#[test]
+fn connections_that_stay_open_hold_up_no_other() {
+    let served = Served::start("--no-relay");
+    let streams: Vec<_> = (0..16).map(|_| TcpStream::connect(&served.address).unwrap()).collect();
+    for mut stream in streams.iter().rev() {
+        stream.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
+        stream.write_all(b"GET / HTTP/1.1\r\nHost: localhost\r\nConnection: keep-alive\r\n\r\n").unwrap();
+        assert!(std::io::read_to_string(stream).unwrap().ends_with("site/index.html"));
+    }
 }
 
 #[test]
