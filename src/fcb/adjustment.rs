@@ -107,6 +107,7 @@ impl Problem<'_> {
         let mut residuals = self.residuals(&bias, &weights);
         for _ in 0..ITERATIONS {
             weights = self.robust_weights(&residuals, &outlying);
+            self.rejoin(&mut bias, &weights);
             self.improve(&mut bias, &residuals, &weights);
             residuals = self.residuals(&bias, &weights);
         }
@@ -137,6 +138,17 @@ impl Problem<'_> {
             bias.clone()
         });
         (series.collect(), usual.groups)
+    }
+
+    /// Takes whole cycles out of the steps between a satellite's observed values, such as one that a yaw turn left.
+    fn rejoin(&self, bias: &mut [DVector<f64>], weights: &[f64]) {
+        let mut latest = vec![None; self.satellites];
+        for (fraction, _) in self.fractions.iter().zip(weights).filter(|(_, weight)| **weight > 0.0) {
+            let value = &mut bias[fraction.interval as usize][fraction.satellite as usize];
+            let before: &mut f64 = latest[fraction.satellite as usize].get_or_insert(*value);
+            *value -= (*value - *before).round();
+            *before = *value;
+        }
     }
 
     fn residuals(&self, bias: &[DVector<f64>], weights: &[f64]) -> Vec<Option<f32>> {

@@ -3,6 +3,7 @@
 
 mod archive;
 mod exports;
+mod fcb;
 mod fetch;
 mod serve;
 mod solve;
