@@ -261,7 +261,7 @@ fn signals_that_come_and_go_and_long_gaps_change_little() {
     let Some(inputs) = bor1() else { return };
     let flickering = inputs.clone().with_values(|epoch, satellite, name, value| {
         let band = (name.as_bytes()[1] - b'0') as usize;
-        ((epoch / 3 + prn(satellite) + 3 * band) % 17 != 0).then_some(value)
+        (!(epoch / 3 + prn(satellite) + 3 * band).is_multiple_of(17)).then_some(value)
     });
     flickering.solve(&[]).assert_like_clean(0.015);
     let after_gap = inputs.with_values(|epoch, satellite, name, value| {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::alignment::Alignment;
 use super::header::{Column, Header};
 use crate::formats::log::Log;
 use crate::formats::records::{AntennaSetup, Epoch, Measurement, Observations};
@@ -61,6 +62,7 @@ pub struct Collector {
     measurements: Vec<Measurement>,
     /// For each satellite and band, the rank of the phase mode in use and when it was last seen.
     phase_modes: Vec<[Option<(usize, GpsTime)>; MAX_BANDS]>,
+    alignment: Alignment,
     time: GpsTime,
     interrupted: bool,
     header_changed: bool,
@@ -77,6 +79,7 @@ impl Collector {
             stations: vec![],
             measurements: vec![],
             phase_modes: vec![[None; MAX_BANDS]; SATELLITE_SLOTS],
+            alignment: Alignment::default(),
             time: GpsTime::MIN,
             interrupted: false,
             header_changed: true,
@@ -134,6 +137,8 @@ impl Collector {
     /// Takes the best code and phase of each band; `value` is asked only for the columns needed.
     pub fn add(&mut self, satellite: Satellite, header: &Header, mut value: impl FnMut(usize) -> Value) {
         self.seen[satellite.system as usize] = true;
+        // A sample of the epochs is enough, and spares reading the lesser modes.
+        let compares_modes = self.epoch_count < 10 || self.epoch_count.is_multiple_of(50);
         let mut best = |columns: &[Column]| {
             columns.iter().find_map(|&column| {
                 let (value, flag) = value(column.index).filter(|&(value, _)| value != 0.0)?;
@@ -146,6 +151,11 @@ impl Collector {
                 measurement.set_code(column.mode, Metres(code));
             }
             if let Some((column, phase, flags)) = best(&columns.phases) {
+                for lesser in columns.phases.iter().filter(|lesser| compares_modes && lesser.rank > column.rank) {
+                    if let Some((_, lesser_phase, _)) = best(&[*lesser]) {
+                        self.alignment.compare(columns.band, (column.rank, phase), (lesser.rank, lesser_phase));
+                    }
+                }
                 let in_use = &mut self.phase_modes[slot(satellite)][columns.band.index()];
                 let recent = in_use.filter(|&(_, seen)| (self.time - seen).abs() <= PHASE_MODE_HOLD_S);
                 if recent.is_none_or(|(rank, _)| column.rank <= rank) {
@@ -232,7 +242,8 @@ impl Collector {
         }
     }
 
-    pub fn finish(self, log: &Log) -> Result<Vec<Observations>, Error> {
+    pub fn finish(mut self, log: &mut Log) -> Result<Vec<Observations>, Error> {
+        self.alignment.apply(&mut self.stations, log);
         if self.stations.is_empty() && !self.other_systems.is_empty() && !self.seen.contains(&true) {
             let message = "the file has no satellite of Galileo, GPS, BeiDou or QZSS. Record one of these systems.";
             return Err(log.error("no-usable-satellite", message));

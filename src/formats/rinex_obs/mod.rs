@@ -1,5 +1,6 @@
 //! RINEX observations, versions 2 to 4, plain or in Hatanaka's compact form.
 
+mod alignment;
 mod collector;
 mod hatanaka;
 mod header;

@@ -228,6 +228,24 @@ fn a_short_dropout_is_not_bridged_by_another_phase_mode() {
 }
 
 #[test]
+fn a_mode_that_is_a_quarter_cycle_off_is_aligned() {
+    let late = edit(&rinex3(), "100500004.125", "             ");
+    let shift = |line: &str| match line.starts_with("G05") {
+        true => format!("{}375{}", &line[..110], &line[113..]),
+        false => line.into(),
+    };
+    let shifted: String = late.split_inclusive('\n').map(shift).collect();
+    assert!(shifted.contains("100500006.375"));
+    assert_eq!(station_in_both_forms(&shifted), station(late));
+    assert!(
+        read(shifted)
+            .notices
+            .iter()
+            .any(|notice| notice.code == "phases-aligned" && notice.message.contains("GPS L2L"))
+    );
+}
+
+#[test]
 fn unreadable_values_cost_only_themselves() {
     let inputs = read(edit(&edit(&rinex3(), "  21100101.125", "**************"), "101100205.125", "1011002051.25"));
     assert_eq!(values(&inputs.stations[0], 1, "E11", "E1"), "- 1C 101100102.125");
