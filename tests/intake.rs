@@ -326,7 +326,6 @@ fn orbits_for_part_of_the_span_say_which_hours() {
 }
 
 #[test]
-#[ignore = "the engine does not say this yet"]
 fn biases_for_part_of_the_span_say_which_hours() {
     let Some(inputs) = bor1() else { return };
     let early = |text: &str| text.replace("2024:036:00000", "2024:035:18000");
@@ -334,7 +333,6 @@ fn biases_for_part_of_the_span_say_which_hours() {
 }
 
 #[test]
-#[ignore = "the engine does not say this yet"]
 fn clocks_for_part_of_the_span_say_which_hours() {
     let Some(folder) = real_data("f9p-2026-121") else { return };
     let names =
@@ -351,7 +349,6 @@ fn an_antenna_model_of_another_frame_is_named() {
 }
 
 #[test]
-#[ignore = "the engine does not say this yet"]
 fn one_frequency_gives_a_labelled_rough_solution() {
     let Some(inputs) = bor1() else { return };
     let solution = inputs.with_values(|_, _, name, value| name[1..].starts_with('1').then_some(value)).solve(&[]);

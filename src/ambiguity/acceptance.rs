@@ -48,7 +48,7 @@ pub fn fix_by_rounding(floats: &mut Floats, eligible: Vec<usize>, verdicts: &mut
 /// precise of the `eligible` ambiguities until a set of at least `fewest` passes.
 pub fn fix_by_ratio(floats: &Floats, mut eligible: Vec<usize>, fewest: usize, verdicts: &mut Verdicts) {
     const MIN_SUCCESS_RATE: f64 = 0.99;
-    const MIN_RATIO: f64 = 2.0;
+    const MIN_RATIO: f64 = 3.0;
     eligible.sort_by(|&a, &b| floats.covariance[(a, a)].total_cmp(&floats.covariance[(b, b)]));
     for count in (fewest..=eligible.len()).rev() {
         let problem = Decorrelated::new(&floats.subset(&eligible[..count]));

@@ -43,11 +43,6 @@ impl Block {
         self.whiten(rows).innovations.iter().map(|e| e * e).sum()
     }
 
-    pub fn log_determinant(&self, rows: RowSet) -> f64 {
-        let w = self.whiten(rows);
-        (0..w.rows.len()).map(|i| 2.0 * w.factor[i][i].ln()).sum()
-    }
-
     fn whiten(&self, set: RowSet) -> Whitened {
         let rows: arrayvec::ArrayVec<usize, MAX_EQUATIONS> = (0..self.count).filter(|i| set >> i & 1 == 1).collect();
         let (mut factor, mut innovations) = (Square::default(), [0.0; MAX_EQUATIONS]);

@@ -123,11 +123,13 @@ impl Kalman {
         self.covariance[place * (stride + 1)] += added_variance;
     }
 
-    /// Forgets what was known of a state.
+    /// Moves a state by a known amount.
+pub fn advance(&mut self, id: StateId, change: f64) { let place = self.place(id); self.values[place] += change; }
+
+/// Forgets what was known of a state.
     pub fn reset(&mut self, id: StateId, value: f64, sigma: f64) {
         self.propagate(id, 0.0, sigma * sigma);
-        let place = self.place(id);
-        self.values[place] = value;
+        self.advance(id, value);
     }
 
     /// Adds one and the same noise to several states.

@@ -1,7 +1,8 @@
 //! The satellites in view: their tracks begin, break and end here.
 
 use super::equations::{SatelliteEquations, rows};
-use super::noise::{self, CodeNoise};
+use super::learned_noise::LearnedNoise;
+use super::noise;
 use super::plan::Plan;
 use super::range_model::Sight;
 use super::receiver::{Delay, Group, Receiver};
@@ -24,7 +25,7 @@ pub struct Constellation {
     pub tracks: Vec<Track>,
     /// States to remove once the epoch's update is done.
     pub retired: Vec<StateId>,
-    code_noise: CodeNoise,
+    pub learned: LearnedNoise,
 }
 
 /// What forming one satellite's equations works on.
@@ -34,7 +35,7 @@ struct Forming<'a> {
     receiver: &'a mut Receiver,
     track: &'a mut Track,
     retired: &'a mut Vec<StateId>,
-    code_noise: &'a mut CodeNoise,
+    learned: &'a mut LearnedNoise,
     tally: &'a mut Tally,
     sight: &'a Sight<'a>,
     time: GpsTime,
@@ -70,19 +71,20 @@ impl Constellation {
         {
             self.retired.extend(track.states());
         }
-        let (mut all, mut changes) = (Vec::with_capacity(sights.len()), 0);
+        tally.sights(site.time, &sights, plan.products);
+let (mut all, mut changes) = (Vec::with_capacity(sights.len()), 0);
         for (observed, mut sight) in sights {
             let satellite = observed.satellite;
             let place = self.tracks.binary_search_by_key(&satellite, |track| track.satellite).unwrap_or_else(|place| {
                 self.tracks
-                    .insert(place, Track::new(filter, plan.products, site, &sight, satellite, plan.single_frequency));
+                    .insert(place, Track::new(filter, plan.products, site, &sight, satellite, plan.single_frequency, &self.learned));
                 place
             });
             let track = &mut self.tracks[place];
             let new_product = track.product_changes(&sight);
             changes += new_product as usize;
-            tally.sight(satellite, &sight, plan.products);
-            track.predict(filter, site.time, &mut sight, &observed, &self.code_noise);
+            
+            track.predict(filter, site.time, &mut sight, &observed, &self.learned);
             let system_delay = receiver.delay(filter, Delay::System(Group::of(satellite)));
             let mut forming = Forming {
                 equations: SatelliteEquations::new(&receiver.core, system_delay, site, &sight, track),
@@ -91,7 +93,7 @@ impl Constellation {
                 receiver,
                 track,
                 retired: &mut self.retired,
-                code_noise: &mut self.code_noise,
+                learned: &mut self.learned,
                 tally,
                 sight: &sight,
                 time: site.time,
@@ -101,7 +103,9 @@ impl Constellation {
             observed.measurements.iter().for_each(|measurement| forming.add(measurement, any_code));
             all.push(forming.equations);
         }
-        if 2 * changes > all.len() {
+        let seen = self.tracks.iter().filter(|track| track.last_seen == site.time);
+tally.unbiased.push(site.time, seen.flat_map(|track| track.channels.iter().flatten()).all(|channel| channel.phase_bias.is_none()));
+if 2 * changes > all.len() {
             tally.product_changes.push(site.time);
             receiver.loosen_systems(filter);
         }
@@ -160,7 +164,7 @@ impl Forming<'_> {
         self.tally.half_cycles += measurement.half_cycle as usize;
         let drift_before = self.drift(measurement);
         if let Some((signal, _)) = measurement.code()
-            && self.track.tune(self.filter, self.plan.products, signal, self.time, self.retired)
+            && self.track.tune(self.filter, self.plan, signal, self.time, self.retired)
         {
             self.tally.channel(self.track.satellite, self.track.channels[band.index()].as_ref());
         }
@@ -172,7 +176,7 @@ impl Forming<'_> {
         let slant = noise::slant(self.sight.look.elevation_rad);
 
         let code = measurement.code().map(|(_, code)| code);
-        if let Some(code) = code {
+        if let Some(code) = code.filter(|_| channel.is_some_and(|channel| channel.useful)) {
             self.add_code(measurement, code - code_model, phase.map(|(_, phase)| code - band.metres(phase)), slant);
         }
         let Some((signal, phase)) = phase else { return };
@@ -184,7 +188,8 @@ impl Forming<'_> {
                 arc.ambiguity
             }
             old => {
-                self.equations.slipped.extend(old.map(|_| band));
+                self.equations.steady = false;
+self.equations.slipped.extend(old.map(|_| band));
                 let guess = band.metres(phase) - code.unwrap_or(any_code);
                 arcs.start(self.filter, band, signal.mode, self.time, guess, self.retired)
             }
@@ -192,7 +197,7 @@ impl Forming<'_> {
         if let Some(arc) = &mut arcs.current {
             (arc.last_seen, arc.bias) = (self.time, channel.and_then(|channel| Some(channel.phase_bias?.value)));
         }
-        let variance = noise::phase_variance_m2(band, slant, self.plan.selection.interval_s);
+        let variance = self.learned.phase[band.system() as usize].value * noise::phase_variance_m2(band, slant, self.plan.selection.interval_s);
         let receiver_drift = self.receiver.delay(self.filter, Delay::Phase(band));
         self.equations.push_phase(band, (band.metres(phase) - phase_model).0, variance, ambiguity, receiver_drift);
     }
@@ -206,10 +211,10 @@ impl Forming<'_> {
     fn add_code(&mut self, measurement: &Measurement, misfit: Metres, code_minus_phase: Option<Metres>, slant: f64) {
         let band = measurement.band;
         let Some(channel) = &mut self.track.channels[band.index()] else { return };
-        if !channel.take_code(self.time, code_minus_phase, slant, self.code_noise) {
+        if !channel.take_code(self.time, code_minus_phase, slant, &mut self.learned.code) {
             return;
         }
-        let sigma_m = self.code_noise.sigma_m(band);
+        let sigma_m = self.learned.code.sigma_m(band);
         let multipath =
             *channel.multipath.get_or_insert_with(|| self.filter.add(0.0, noise::code_error(sigma_m, slant).sigma_m));
         let receiver_bias =
@@ -217,6 +222,6 @@ impl Forming<'_> {
         self.equations.errors.push(multipath);
         let variance =
             (sigma_m * slant).powi(2) * (30.0 / self.plan.selection.interval_s.max(noise::CODE_SPACING_S)).max(1.0);
-        self.equations.push_code(band, misfit.0, variance, [receiver_bias, channel.bias_error, Some(multipath)]);
+        self.equations.push_code(band, misfit.0, variance, [receiver_bias, channel.bias_error, Some(multipath), Some(self.track.code_offset)]);
     }
 }

@@ -91,7 +91,7 @@ impl<'a> Engine<'a> {
             Some(jump) => self.step_over_jump(epoch.time, observed, jump),
             None => self.advance(epoch.time, observed),
         };
-        self.tally.epoch(epoch.time, scene.is_some());
+        self.tally.unsolved.push(epoch.time, scene.is_none());
         scene
     }
 
@@ -176,7 +176,17 @@ impl<'a> Engine<'a> {
         });
         let interrupted = std::mem::take(&mut self.interrupted);
         let mut satellites = constellation.equations(plan, filter, receiver, site, sights, interrupted, tally);
-        screening.update(filter, &mut satellites);
+        let range_error = |filter: &Kalman, own: &SatelliteEquations| (filter.value(own.range_error), filter.covariance(own.range_error, own.range_error));
+let predicted: Vec<_> = satellites.iter().map(|own| range_error(filter, own)).collect();
+screening.update(filter, &mut satellites);
+for (own, (value, variance)) in satellites.iter().zip(predicted).filter(|(own, _)| own.steady && own.phases != 0) {
+    constellation.learned.phase[own.satellite.system as usize].learn(own.phase_chi_square, own.phases.count_ones() as f64);
+    // An update moves a state by as much, in the mean square, as it takes from its variance.
+    let (updated, remaining) = range_error(filter, own);
+    if variance - remaining > 1e-12 {
+        constellation.learned.range.learn((updated - value).powi(2) / (variance - remaining), 1.0);
+    }
+}
         for satellite in &mut satellites {
             let restarted = constellation.react(filter, satellite, site.time, tally);
             if restarted != 0 {
@@ -196,19 +206,10 @@ impl<'a> Engine<'a> {
 
     fn fix_ambiguities(&mut self, site: &Site, elapsed_s: f64) {
         let (core, tracks) = (&self.receiver.core, &self.constellation.tracks);
-        self.fix = Fix::new(&self.filter, core, tracks, site.time, self.plan.options.ar, &self.plan.fixable, &self.fix);
+        self.fix = Fix::new(&self.filter, core, tracks, site.time, self.plan, &self.fix);
         let narrow_misfits = self.fix.misfits.iter().filter(|misfit| misfit.1 == LaneFix::Narrow).count();
-        self.is_fixed = self.fix.narrow_lanes() >= FEWEST_NARROW_LANES.max(4 * narrow_misfits)
+        self.is_fixed = self.fix.narrow_lanes() >= (tune!("FEW", 4.0) as usize).max(4 * narrow_misfits)
             && is_centimetre_level(&site.enu_rotation, &self.fix.covariance);
-        if tune!("DUMP", 0.0) > 0.0 {
-            eprintln!(
-                "\n{} nl {} all {} fixed {}",
-                site.time,
-                self.fix.narrow_lanes(),
-                self.fix.lanes.len(),
-                self.is_fixed
-            );
-        }
         self.tally.fix(&self.fix);
         self.commitments.remember(self.is_fixed.then_some(&self.fix), tracks, elapsed_s);
     }

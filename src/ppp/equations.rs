@@ -25,13 +25,18 @@ pub struct SatelliteEquations {
     pub phases: RowSet,
     /// What the screening threw out.
     pub rejected: RowSet,
+/// Of the phases, given the codes and the satellites before.
+pub phase_chi_square: f64,
     /// The bands on which a new arc follows an older one at this epoch.
     pub slipped: ArrayVec<Band, MAX_BANDS>,
     pub ionosphere: StateId,
+pub range_error: StateId,
+/// No ambiguity of it is new at this epoch.
+pub steady: bool,
     /// Names the satellite's narrow-lane integer: its first band's lineage.
     pub lineage: Option<StateId>,
     /// States that model errors, and so count as residual.
-    pub errors: ArrayVec<StateId, { MAX_BANDS + 1 }>,
+    pub errors: ArrayVec<StateId, { MAX_BANDS + 2 }>,
     /// The position's part of the row at the linearisation point.
     linearised_m: f64,
 }
@@ -50,11 +55,11 @@ impl SatelliteEquations {
             equations: ArrayVec::new(),
             bands: ArrayVec::new(),
             phases: 0,
-            rejected: 0,
+            rejected: 0, phase_chi_square: 0.0,
             slipped: ArrayVec::new(),
-            ionosphere: track.ionosphere,
+            ionosphere: track.ionosphere, range_error: track.range_error, steady: true,
             lineage: None,
-            errors: [track.range_error].into_iter().collect(),
+            errors: [track.range_error, track.code_offset].into_iter().collect(),
             linearised_m: sight.position_partial.dot(&site.marker_m),
         }
     }
@@ -65,7 +70,7 @@ impl SatelliteEquations {
     }
 
     /// `misfit_m` is observed minus modelled; `biases` each enter with a factor of one.
-    pub fn push_code(&mut self, band: Band, misfit_m: f64, variance: f64, biases: [Option<StateId>; 3]) {
+    pub fn push_code(&mut self, band: Band, misfit_m: f64, variance: f64, biases: [Option<StateId>; 4]) {
         let own = biases.into_iter().flatten().map(|id| (id, 1.0)).chain([(self.ionosphere, band.ionosphere_factor())]);
         self.push(band, misfit_m, variance, own.collect());
     }

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector, Matrix6};
 
 use super::lanes::{Lanes, Member, Slack, Variable};
+use super::plan::Plan;
 use super::receiver::{Core, Group};
 use super::track::{Track, bias_drifts};
 use super::{Fixing, LaneFix};
@@ -36,21 +37,20 @@ pub struct Fix {
 }
 
 impl Fix {
-    /// Fixes what can be fixed among the tracks of the `trusted` systems.
+    /// Fixes what can be fixed among the tracks; `last` is the fix of the epoch before.
     pub fn new(
         filter: &Kalman,
         core: &Core,
         tracks: &[Track],
         time: GpsTime,
-        method: Fixing,
-        trusted: &[System],
+        plan: &Plan,
         last: &Self,
     ) -> Self {
-        let mut lanes = Lanes::new(Slack { common: tune!("SLC", 0.04), per_band: tune!("SLB", 0.01) });
+        let mut lanes = Lanes::default();
         for group in tracks.chunk_by(|a, b| Group::of(a.satellite) == Group::of(b.satellite)) {
             let usable =
-                group.iter().filter(|track| method != Fixing::Off && trusted.contains(&track.satellite.system));
-            let mut members: Vec<_> = usable.filter_map(|track| Some((member(track, time)?, track))).collect();
+                group.iter().filter(|track| plan.fixable.contains(&track.satellite.system));
+            let mut members: Vec<_> = usable.filter_map(|track| Some((member(plan, track, time)?, track))).collect();
             let merit = |(member, track): &(Member, &Track)| {
                 let age_s =
                     track.arcs.iter().filter_map(|arcs| Some(time - arcs.current?.started)).fold(600.0, f64::min);
@@ -68,9 +68,9 @@ impl Fix {
             }
         }
         let floats = lanes.floats(filter);
-        let verdicts = match method {
+        let verdicts = match plan.options.ar {
             Fixing::Cascade => cascade(&lanes, floats.clone()),
-            _ => fix_by_posterior(floats.clone(), tune!("RISK", 1e-3)),
+            _ => fix_by_posterior(floats.clone(), tune!("RISK", 5e-3)),
         };
         let reported = &core.all()[..REPORTED];
         let float = Self {
@@ -116,15 +116,6 @@ impl Fix {
                 floats.values[i] + shifts[REPORTED + k],
                 floats.covariance[(i, i)] - cross.column(REPORTED + k).norm_squared(),
             );
-            if tune!("DUMP", 0.0) > 0.0 {
-                eprint!(
-                    " {}{:?}:{:.2}/{:.2}",
-                    lanes.lanes[i].satellite,
-                    lanes.lanes[i].kind as u8,
-                    value - value.round(),
-                    variance.sqrt()
-                );
-            }
             variance < 0.01 && (value - value.round()).abs() > 0.25
         };
         let weights = fixed_lanes
@@ -163,7 +154,7 @@ impl Fix {
     }
 }
 
-fn member(track: &Track, time: GpsTime) -> Option<Member> {
+fn member(plan: &Plan, track: &Track, time: GpsTime) -> Option<Member> {
     let variable = |index: usize| {
         let (channel, arc) = (track.channels[index]?, track.arcs[index].current.filter(|arc| arc.last_seen == time)?);
         let (band, bias) = (channel.signal.band, channel.phase_bias?);
@@ -171,10 +162,16 @@ fn member(track: &Track, time: GpsTime) -> Option<Member> {
         row.extend(channel.bias_error.zip(bias.per_code_bias).map(|(id, factor)| (id, -factor)));
         Some(Variable { band, row, offset_cycles: if bias_drifts(band) { 0.0 } else { bias.value.0 } })
     };
-    let member = Member {
+    // Galileo's antenna offsets are measured, and differ between antenna models by a common shift alone. The others'
+// are estimated anew for each model, by a centimetre or two, or replaced by the maker's values for each band.
+let reestimated = plan.other_antenna_model.is_some() && track.satellite.system != System::Galileo;
+let calibration = plan.products.antennas.satellite(track.satellite, time).filter(|_| reestimated);
+let replaced = calibration.is_some_and(|antenna| { let [a, b] = track.satellite.system.clock_pair().map(|band| antenna.pattern(band).offset_m); a != b });
+let slack = Slack { common: if reestimated { tune!("SLG", 0.13) } else { tune!("SLC", 0.025) }, per_band: tune!("SLB", 0.003) };
+let member = Member { slack,
         satellite: track.satellite,
         variables: (0..track.arcs.len()).filter_map(variable).collect(),
-        narrow: !track.turning,
+        narrow: !track.turning && !replaced,
     };
     (member.variables.len() >= 2).then_some(member)
 }

@@ -63,7 +63,7 @@ pub fn float_ambiguities(
     interval_s: f64,
 ) -> Result<FloatAmbiguities, Error> {
     let options = Options { ar: Fixing::Off, mode: Mode::Static, ..options.clone() };
-    let plan = Plan { known_m: known_xyz_m, ..Plan::new(station, products, &options)? };
+    let plan = Plan { known_m: known_xyz_m, estimates_code_biases: true, ..Plan::new(station, products, &options)? };
     if plan.model.ephemerides.broadcast {
         let message = format!(
             "{}: FCBs cannot be made with broadcast ephemerides. Add the precise orbits and clocks of {}.",

@@ -16,7 +16,7 @@ pub struct Variable {
     pub offset_cycles: f64,
 }
 
-/// How far a true variable may lie from its integer, in cycles.
+/// How far a satellite's true variables may lie from their integers, in cycles.
 #[derive(Clone, Copy, Debug)]
 pub struct Slack {
     /// Alike on all of a satellite's bands, so it shows only in the narrow lane.
@@ -31,6 +31,7 @@ pub struct Member {
     pub variables: ArrayVec<Variable, MAX_BANDS>,
     /// Whether the narrow lane is an integer too.
     pub narrow: bool,
+pub slack: Slack,
 }
 
 #[derive(Clone, Debug)]
@@ -43,23 +44,21 @@ pub struct Lane {
 }
 
 /// All lanes of an epoch.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Lanes {
     /// With the member that each belongs to.
     variables: Vec<(usize, Variable)>,
-    members: usize,
-    slack: Slack,
+    /// Of each member.
+slacks: Vec<Slack>,
     pub lanes: Vec<Lane>,
 }
 
 impl Lanes {
-    pub fn new(slack: Slack) -> Self {
-        Self { variables: Vec::new(), members: 0, slack, lanes: Vec::new() }
-    }
+    
 
     fn enter(&mut self, member: &Member) -> usize {
-        self.members += 1;
-        self.variables.extend(member.variables.iter().map(|variable| (self.members, variable.clone())));
+        self.variables.extend(member.variables.iter().map(|variable| (self.slacks.len(), variable.clone())));
+self.slacks.push(member.slack);
         self.variables.len() - member.variables.len()
     }
 
@@ -97,8 +96,8 @@ impl Lanes {
         let mut variables = DMatrix::zeros(n, n);
         for (j, (owner, b)) in self.variables.iter().enumerate() {
             for (i, (other, a)) in self.variables[..=j].iter().enumerate() {
-                let common = if owner == other { self.slack.common.powi(2) } else { 0.0 };
-                let own = if i == j { self.slack.per_band.powi(2) } else { 0.0 };
+                let common = if owner == other { self.slacks[*owner].common.powi(2) } else { 0.0 };
+                let own = if i == j { self.slacks[*owner].per_band.powi(2) } else { 0.0 };
                 let covariance = filter.covariance_of(&a.row, &b.row) + common + own;
                 (variables[(i, j)], variables[(j, i)]) = (covariance, covariance);
             }
@@ -122,12 +121,13 @@ impl Lanes {
 
     /// The statement that a lane equals an integer.
     pub fn equation(&self, lane: &Lane, integer: f64) -> Equation {
-        let common = if lane.kind == LaneFix::Narrow { 2.0 * self.slack.common.powi(2) } else { 0.0 };
-        let variance = common + lane.terms.len() as f64 * self.slack.per_band.powi(2);
-        let mut equation = Equation { own: Row::new(), value: integer, variance };
+        
+        let mut equation = Equation { own: Row::new(), value: integer, variance: 0.0 };
         for &(i, sign) in &lane.terms {
-            let variable = &self.variables[i].1;
-            equation.own.extend(variable.row.iter().map(|&(id, factor)| (id, sign * factor)));
+            let (owner, variable) = &self.variables[i];
+let Slack { common, per_band } = self.slacks[*owner];
+equation.variance += per_band.powi(2) + if lane.kind == LaneFix::Narrow { common.powi(2) } else { 0.0 };
+equation.own.extend(variable.row.iter().map(|&(id, factor)| (id, sign * factor)));
             equation.value += sign * variable.offset_cycles;
         }
         equation

@@ -11,6 +11,7 @@ mod equations;
 mod fixing;
 mod float_ambiguities;
 mod lanes;
+mod learned_noise;
 mod ledger;
 mod mount;
 mod noise;

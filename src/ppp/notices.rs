@@ -7,8 +7,8 @@ use super::ephemerides::Unusable;
 use super::plan::Plan;
 use super::tally::Tally;
 use super::{Fixing, Mode, Status};
-use crate::gnss::{Error, Notice, System};
-use crate::products::{CodeBiasOrigin, antenna_generation};
+use crate::gnss::{Error, Notice, Span, System};
+use crate::products::CodeBiasOrigin;
 
 fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
@@ -95,24 +95,23 @@ fn unusable(tally: &Tally) -> impl Iterator<Item = Notice> {
     })
 }
 
+/// Warns of the stretches of epochs that lack something.
+fn lapse(stretches: &[(Span, usize)], code: &str, what: &str) -> Option<Notice> {
+    const LISTED: usize = 5;
+    let epochs: usize = stretches.iter().map(|stretch| stretch.1).sum();
+    let more = if stretches.len() > LISTED { " and others" } else { "" };
+    let spans = list(stretches.iter().take(LISTED).map(|stretch| stretch.0));
+    (epochs > 0).then(|| Notice::warning(code, format!("{epochs} epochs ({spans}{more}) {what}.")))
+}
+
 fn coverage(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
     let covered = plan.products.orbits.coverage();
     let precise = !plan.model.ephemerides.broadcast;
-    let (uncovered, other): (Vec<&(crate::gnss::Span, usize)>, Vec<_>) = tally
-        .unsolved
-        .iter()
-        .partition(|(span, _)| precise && !covered.iter().any(|c| c.contains(span.start) && c.contains(span.end)));
-    for (stretches, code, cause) in [
-        (uncovered, "products-partial", "the orbits do not cover them. Add the products of the adjacent day"),
-        (other, "epochs-unsolved", "fewer than four satellites had products and codes that agree"),
-    ] {
-        let epochs: usize = stretches.iter().map(|stretch| stretch.1).sum();
-        let more = if stretches.len() > 5 { " and others" } else { "" };
-        let spans = list(stretches.iter().take(5).map(|stretch| stretch.0));
-        if epochs > 0 {
-            all.push(Notice::warning(code, format!("{epochs} epochs ({spans}{more}) have no solution: {cause}.")));
-        }
-    }
+    let has_orbits = |span: Span| covered.iter().any(|orbits| orbits.contains(span.start) && orbits.contains(span.end));
+    let (other, uncovered): (Vec<_>, Vec<_>) = tally.unsolved.all.iter().partition(|(span, _)| !precise || has_orbits(*span));
+    all.extend(lapse(&uncovered, "products-partial", "have no solution: the orbits do not cover them. Add the products of those hours"));
+    all.extend(lapse(&other, "epochs-unsolved", "have no solution: fewer than four satellites had products and codes that agree"));
+    all.extend(lapse(&tally.coarse_clocks.all, "clocks-partial", "are in no clock file, and use the orbit file's coarser clocks. Add the clocks of those hours"));
     for system in System::ALL.into_iter().filter(|&system| tally.used.iter().all(|used| used.system != system)) {
         let asked =
             plan.options.systems.as_ref().is_some_and(|letters| letters.to_uppercase().contains(system.letter()));
@@ -173,7 +172,7 @@ fn antennas(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
     if plan.model.ephemerides.broadcast {
         return;
     }
-    if !System::ALL.into_iter().any(|system| products.antennas.has_satellites_of(system)) {
+    if !products.antennas.has_satellites() {
         let message = "No antenna file has the satellites, so their offsets are not applied, the position may be off by decimetres \
                        and nothing is fixed. Add the ANTEX file of the products, such as igs20.atx.";
         all.push(Notice::warning("satellite-antennas-missing", message));
@@ -190,14 +189,7 @@ fn antennas(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
             format!("Some satellite antennas lack a band, and use {substituted}."),
         ));
     }
-    let made_with = products
-        .clock_files
-        .iter()
-        .filter(|file| file.span.overlaps(span))
-        .find_map(|file| file.antenna_model.as_deref());
-    if let Some((theirs, ours)) = made_with.zip(products.antenna_model.as_deref())
-        && antenna_generation(theirs).zip(antenna_generation(ours)).is_some_and(|(a, b)| a != b)
-    {
+    if let Some((theirs, ours)) = plan.other_antenna_model.zip(products.antenna_model.as_deref()) {
         let message = format!(
             "The products were made with antenna model {theirs}, but the antenna file is {ours}, of another frame. That can \
              shift the height by about a centimetre and hinder fixing. Use the products' own ANTEX file."
@@ -215,6 +207,7 @@ fn phase_biases(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
         );
         return all.push(Notice::warning("phase-biases-missing", message));
     }
+    all.extend(lapse(&tally.unbiased.all, "biases-partial", "have no phase biases and fix nothing new. Add the biases of those hours"));
     let describe = |(band, satellites)| match tally.with_phase_bias.contains_key(band) {
         true => format!("{band} (at times on {})", list(satellites)),
         false => band.to_string(),
@@ -238,7 +231,7 @@ fn code_biases(tally: &Tally, all: &mut Vec<Notice>) {
         (CodeBiasOrigin::Aligned, "code-bias-aligned", "come from a second product, aligned with the first"),
         (CodeBiasOrigin::GroupDelay, "code-bias-broadcast", "start from the broadcast group delays and are estimated"),
         (CodeBiasOrigin::OtherMode, "code-bias-substituted", "start from another tracking mode's and are estimated"),
-        (CodeBiasOrigin::Unknown, "code-bias-estimated", "are in no product and are estimated"),
+        (CodeBiasOrigin::Unknown, "code-bias-estimated", "are in no product, so those codes are left out unless fixing or a lone pair needs them; then the biases are estimated"),
     ] {
         let own = tally.code_biases.iter().filter(|(key, _)| key.0 == origin);
         let signals = list(own.map(|((_, signal), satellites)| {

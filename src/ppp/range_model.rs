@@ -96,8 +96,8 @@ impl<'a> RangeModel<'a> {
             }
         }
         let satellite_calibration = products.antennas.satellite(satellite, site.time);
-        let any_calibrated = crate::gnss::System::ALL.into_iter().any(|s| products.antennas.has_satellites_of(s));
-        if satellite_calibration.is_none() && !self.ephemerides.broadcast && any_calibrated {
+        
+        if satellite_calibration.is_none() && !self.ephemerides.broadcast && products.antennas.has_satellites() {
             return Err(Unusable::NoAntenna);
         }
 

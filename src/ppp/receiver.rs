@@ -1,7 +1,7 @@
 //! The states that all satellites share: position, clock, troposphere and the receiver's biases.
 
 use super::code_fix::CodeFix;
-use super::noise::UNKNOWN_SIGMA_M;
+use super::noise::{GRADIENT, UNKNOWN_SIGMA_M, WET_DELAY_SIGMA_M, WET_DELAY_WALK_M};
 use crate::gnss::{Band, Satellite, Signal, System, Vec3, tune};
 use crate::kalman::{Kalman, StateId};
 
@@ -30,8 +30,8 @@ impl Delay {
     fn noise(self) -> (f64, f64) {
         match self {
             Self::System(_) => (UNKNOWN_SIGMA_M, tune!("ISB", 1e-4)),
-            Self::Code(..) => (10.0, tune!("RCB", 5e-4)),
-            Self::Phase(_) => (0.01, tune!("RPB", 5e-5)),
+            Self::Code(..) => (10.0, 3e-4),
+            Self::Phase(_) => (0.01, 1e-5),
         }
     }
 }
@@ -70,8 +70,8 @@ pub struct Receiver {
 impl Receiver {
     pub fn new(filter: &mut Kalman) -> Self {
         let position = [(); 3].map(|()| filter.add(0.0, UNKNOWN_SIGMA_M));
-        let (clock, wet_delay) = (filter.add(0.0, UNKNOWN_SIGMA_M), filter.add(0.0, tune!("ZWD0", 0.1)));
-        let gradients = [(); 2].map(|()| filter.add(0.0, tune!("GR0", 0.0007)));
+        let (clock, wet_delay) = (filter.add(0.0, UNKNOWN_SIGMA_M), filter.add(0.0, WET_DELAY_SIGMA_M));
+        let gradients = [(); 2].map(|()| filter.add(0.0, GRADIENT.sigma_m));
         Self { core: Core { position, clock, wet_delay, gradients }, delays: Vec::new(), clock_group: None }
     }
 
@@ -81,10 +81,9 @@ impl Receiver {
 
     pub fn predict(&self, filter: &mut Kalman, fix: &CodeFix, elapsed_s: f64) {
         filter.reset(self.core.clock, fix.clock_m, UNKNOWN_SIGMA_M);
-        filter.propagate(self.core.wet_delay, 1.0, tune!("ZWD", 1e-4).powi(2) * elapsed_s);
-        let gradient =
-            super::noise::Markov { sigma_m: tune!("GR0", 0.0007), correlation_time_s: tune!("GRT", 10_800.0) };
-        let (factor, added) = gradient.transition(elapsed_s);
+        filter.propagate(self.core.wet_delay, 1.0, WET_DELAY_WALK_M.powi(2) * elapsed_s);
+        
+        let (factor, added) = GRADIENT.transition(elapsed_s);
         self.core.gradients.into_iter().for_each(|id| filter.propagate(id, factor, added));
         for &(delay, id) in &self.delays {
             filter.propagate(id, 1.0, delay.noise().1.powi(2) * elapsed_s);

@@ -10,6 +10,7 @@ use crate::kalman::{Kalman, Row, StateId};
 
 /// A wrong repair would stay in the filter, so the risk is far below that of an epoch's fix.
 const RISK: f64 = 1e-5;
+const SLACK: Slack = Slack { common: 0.02, per_band: 0.01 };
 
 fn jump(band: Band, arcs: &Arcs, time: GpsTime) -> Option<Variable> {
     let current = arcs.current.filter(|arc| arc.last_seen == time)?;
@@ -32,12 +33,12 @@ pub fn repair_slips(filter: &mut Kalman, tracks: &mut [Track], time: GpsTime, re
     if tracks.iter().flat_map(|track| &track.arcs).all(|arcs| arcs.previous.is_none()) {
         return 0;
     }
-    let mut lanes = Lanes::new(Slack { common: 0.02, per_band: 0.01 });
+    let mut lanes = Lanes::default();
     for group in tracks.chunk_by(|a, b| Group::of(a.satellite) == Group::of(b.satellite)) {
         let member = |track: &Track| {
             let variables =
                 track.satellite.system.bands().zip(&track.arcs).filter_map(|(band, arcs)| jump(band, arcs, time));
-            Member { satellite: track.satellite, variables: variables.collect(), narrow: true }
+            Member { satellite: track.satellite, variables: variables.collect(), narrow: true, slack: SLACK }
         };
         let steady = |track: &Track| {
             track.arcs.iter().any(|arcs| arcs.current.is_some_and(|arc| arc.started < time) || arcs.previous.is_some())

@@ -68,19 +68,7 @@ fn attempt(plan: &Plan, progress: &mut dyn FnMut(f64)) -> Result<Outcome, Error>
     if solved == 0 {
         return Err(nothing_solved(plan, &engine.tally));
     }
-    if crate::gnss::tune!("LL", 0.0) > 0.0 {
-        let c = engine.screening.cost;
-        eprintln!(
-            "LL {:.4} code {:.3} phase {:.3} slips {} rep {} out {}",
-            c[0] / c[1],
-            c[2] / c[3],
-            c[4] / c[5],
-            engine.tally.slips,
-            engine.tally.repairs,
-            engine.tally.code_outliers
-        );
-    }
-    if let Some((system, share)) = engine.tally.misfitting_systems().into_iter().max_by(|a, b| a.1.total_cmp(&b.1)) {
+    if let Some((system, share)) = engine.tally.misfitting_system() {
         return Ok(Outcome::Misfit(system, misfitting_biases(plan, system, share)));
     }
 

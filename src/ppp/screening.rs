@@ -9,7 +9,7 @@ use crate::kalman::{Block, Kalman, RowSet, Snapshot};
 pub struct Screening {
     block: Block,
     before: Snapshot,
-    pub cost: [f64; 6],
+    
 }
 
 impl Screening {
@@ -51,18 +51,8 @@ impl Screening {
         for &i in order {
             let satellite = &mut satellites[i];
             filter.project(&satellite.shared, &satellite.equations, &mut self.block);
-            let accepted = screen(&self.block, satellite.all() & !satellite.phases, satellite.phases);
-            if tune!("LL", 0.0) > 0.0 {
-                let all = satellite.all();
-                let c = all & !satellite.phases;
-                let (qa, qc) = (self.block.chi_square(all), self.block.chi_square(c));
-                self.cost[0] += qa.min(50.0) + self.block.log_determinant(all);
-                self.cost[1] += all.count_ones() as f64;
-                self.cost[2] += qc.min(50.0);
-                self.cost[3] += c.count_ones() as f64;
-                self.cost[4] += (qa - qc).min(50.0);
-                self.cost[5] += satellite.phases.count_ones() as f64;
-            }
+            let accepted;
+(accepted, satellite.phase_chi_square) = screen(&self.block, satellite.all() & !satellite.phases, satellite.phases);
             filter.absorb(&satellite.shared, &satellite.equations, &mut self.block, accepted);
             satellite.rejected = satellite.all() & !accepted;
         }
@@ -75,24 +65,19 @@ fn limit(rows: RowSet) -> f64 {
     tune!("GATE", 24.0) + 3.0 * rows.count_ones() as f64
 }
 
-/// The equations that fit: the codes among themselves, then the phases given the codes.
-fn screen(block: &Block, mut codes: RowSet, phases: RowSet) -> RowSet {
-    if block.chi_square(codes | phases) < limit(0) {
-        return codes | phases;
-    }
+/// The equations that fit: the codes among themselves, then the phases given the codes; and the
+/// chi-square of the latter.
+fn screen(block: &Block, mut codes: RowSet, phases: RowSet) -> (RowSet, f64) {
     let best_without_one = |fixed: RowSet, set: RowSet| {
         let options = rows(set).map(|row| set & !(1 << row)).map(|rest| (rest, block.chi_square(fixed | rest)));
         options.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
     };
-    while codes != 0 && !(0.0..limit(codes)).contains(&block.chi_square(codes)) {
-        codes = best_without_one(0, codes).0;
-    }
-    let of_codes = block.chi_square(codes);
-    if block.chi_square(codes | phases) - of_codes < limit(phases) {
-        return codes | phases;
-    }
+    let mut of_codes = block.chi_square(codes);
+while codes != 0 && !(0.0..limit(codes)).contains(&of_codes) { (codes, of_codes) = best_without_one(0, codes); }
+let of_phases = block.chi_square(codes | phases) - of_codes;
+if of_phases < limit(phases) { return (codes | phases, of_phases); }
     // One band alone is blamed only if two others vouch for each other, and fit well.
     let (rest, chi_square) = best_without_one(codes, phases);
     let vouched = rest.count_ones() >= 2 && chi_square - of_codes < 3.0 * rest.count_ones() as f64;
-    codes | if vouched { rest } else { 0 }
+    (codes | if vouched { rest } else { 0 }, of_phases)
 }

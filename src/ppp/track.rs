@@ -2,13 +2,15 @@
 
 use super::arc::Arcs;
 use super::ephemerides::ClockOrigin;
-use super::noise::{self, CodeNoise, IonosphereWalk, UNKNOWN_SIGMA_M};
+use super::learned_noise::{CodeNoise, IonosphereTrend, LearnedNoise};
+use super::noise::{self, UNKNOWN_SIGMA_M};
 use super::range_model::Sight;
 use super::selection::Observed;
 use super::site::Site;
 use crate::gnss::{Band, Cycles, GpsTime, MAX_BANDS, Metres, Satellite, Signal, System};
 use crate::kalman::{Kalman, StateId};
-use crate::products::{CodeBias, PhaseBias, Products};
+use super::plan::Plan;
+use crate::products::{CodeBias, CodeBiasOrigin, PhaseBias, Products};
 
 /// A band's code as it is tracked now, with the biases that go with it.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +19,8 @@ pub struct Channel {
     pub code_bias: CodeBias,
     pub phase_bias: Option<PhaseBias>,
     biases_until: GpsTime,
+/// A further code whose bias is unknown adds nothing to a position.
+pub useful: bool,
     /// What the code bias misses, where that may be much.
     pub bias_error: Option<StateId>,
     pub multipath: Option<StateId>,
@@ -32,6 +36,8 @@ pub struct Track {
     /// The slant delay on the system's first band.
     pub ionosphere: StateId,
     pub range_error: StateId,
+/// Common to the codes of all bands.
+pub code_offset: StateId,
     /// The error of the interpolated clock; `None` while it is negligible.
     pub clock_error: Option<StateId>,
     pub channels: [Option<Channel>; MAX_BANDS],
@@ -42,7 +48,7 @@ pub struct Track {
     pub rejected_codes: u32,
     wind_up: Cycles,
     clock_origin: ClockOrigin,
-    ionosphere_walk: IonosphereWalk,
+    ionosphere_trend: IonosphereTrend,
     geometry_free: Option<([Band; 2], f64)>,
 }
 
@@ -58,15 +64,14 @@ impl Track {
         site: &Site,
         sight: &Sight,
         satellite: Satellite,
-        single_frequency: bool,
-    ) -> Self {
+        single_frequency: bool, learned: &LearnedNoise) -> Self {
         let (delay_m, sigma_m) = ionosphere_prior(products, site, sight, satellite, single_frequency);
         Self {
             satellite,
             last_seen: site.time,
             elevation_rad: sight.look.elevation_rad,
             ionosphere: filter.add(delay_m, sigma_m),
-            range_error: filter.add(0.0, range_error(sight).sigma_m),
+            range_error: filter.add(0.0, range_error(sight, learned).sigma_m), code_offset: filter.add(0.0, noise::CODE_OFFSET_SIGMA_M),
             clock_error: None,
             channels: Default::default(),
             arcs: Default::default(),
@@ -74,14 +79,14 @@ impl Track {
             rejected_codes: 0,
             wind_up: sight.wind_up,
             clock_origin: sight.clock_origin,
-            ionosphere_walk: IonosphereWalk::default(),
+            ionosphere_trend: IonosphereTrend::default(),
             geometry_free: None,
         }
     }
 
     pub fn states(&self) -> impl Iterator<Item = StateId> {
         let channels = self.channels.iter().flatten().flat_map(|channel| [channel.bias_error, channel.multipath]);
-        let own = [Some(self.ionosphere), Some(self.range_error), self.clock_error].into_iter().chain(channels);
+        let own = [Some(self.ionosphere), Some(self.range_error), Some(self.code_offset), self.clock_error].into_iter().chain(channels);
         own.flatten().chain(self.arcs.iter().flat_map(Arcs::states))
     }
 
@@ -97,19 +102,19 @@ impl Track {
         time: GpsTime,
         sight: &mut Sight,
         observed: &Observed,
-        code_noise: &CodeNoise,
+        learned: &LearnedNoise,
     ) {
         let (elapsed_s, slant) = (time - self.last_seen, noise::slant(sight.look.elevation_rad));
         sight.unwrap_wind_up(self.wind_up);
-        self.predict_clock(filter, time, sight);
+        self.predict_clock(filter, time, sight, learned);
         if elapsed_s > 0.0 {
             self.predict_ionosphere(filter, observed, elapsed_s);
-            let (factor, added) = range_error(sight).transition(elapsed_s);
+            let (factor, added) = range_error(sight, learned).transition(elapsed_s);
             filter.propagate(self.range_error, factor, added);
             let block = sight.satellite_calibration.map_or("", |calibration| &calibration.antenna.model);
             for (band, (channel, arcs)) in self.satellite.system.bands().zip(self.channels.iter().zip(&self.arcs)) {
                 if let Some(multipath) = channel.and_then(|channel| channel.multipath) {
-                    let (factor, added) = noise::code_error(code_noise.sigma_m(band), slant).transition(elapsed_s);
+                    let (factor, added) = noise::code_error(learned.code.sigma_m(band), slant).transition(elapsed_s);
                     filter.propagate(multipath, factor, added);
                 }
                 // A product's bias takes out most of the drift, but in steps.
@@ -128,11 +133,11 @@ impl Track {
         (self.turning, self.clock_origin) = (sight.attitude_uncertain, sight.clock_origin);
     }
 
-    fn predict_clock(&mut self, filter: &mut Kalman, time: GpsTime, sight: &Sight) {
+    fn predict_clock(&mut self, filter: &mut Kalman, time: GpsTime, sight: &Sight, learned: &LearnedNoise) {
         if self.product_changes(sight)
             || matches!(sight.clock_origin, ClockOrigin::Broadcast(_)) && sight.clock_origin != self.clock_origin
         {
-            filter.reset(self.range_error, 0.0, range_error(sight).sigma_m);
+            filter.reset(self.range_error, 0.0, range_error(sight, learned).sigma_m);
         }
         let ClockOrigin::Precise(segment) = sight.clock_origin else { return };
         let from = if self.clock_error.is_some() { self.last_seen } else { GpsTime::MIN };
@@ -146,25 +151,26 @@ impl Track {
 
     fn predict_ionosphere(&mut self, filter: &mut Kalman, observed: &Observed, elapsed_s: f64) {
         let now = geometry_free(observed);
-        if let Some(((bands, now_m), (bands_before, before_m))) = now.zip(self.geometry_free)
-            && bands == bands_before
-        {
-            self.ionosphere_walk.learn(now_m - before_m, elapsed_s);
-        }
-        self.geometry_free = now;
-        filter.propagate(self.ionosphere, 1.0, self.ionosphere_walk.variance_m2(elapsed_s));
+        let before = std::mem::replace(&mut self.geometry_free, now);
+        let Some(((_, now_m), (_, before_m))) = now.zip(before).filter(|(now, before)| now.0 == before.0) else {
+            return filter.propagate(self.ionosphere, 1.0, IonosphereTrend::UNKNOWN_M2_S * elapsed_s);
+        };
+        let (change_m, variance_m2) = self.ionosphere_trend.predict(elapsed_s);
+        filter.advance(self.ionosphere, change_m);
+        filter.propagate(self.ionosphere, 1.0, variance_m2);
+        self.ionosphere_trend.learn(now_m - before_m, elapsed_s);
     }
 
     /// Looks up the biases of a code where they are new or have changed, and returns whether they were.
     pub fn tune(
         &mut self,
         filter: &mut Kalman,
-        products: &Products,
-        signal: Signal,
+        plan: &Plan, signal: Signal,
         time: GpsTime,
         retired: &mut Vec<StateId>,
     ) -> bool {
-        let slot = &mut self.channels[signal.band.index()];
+        let (products, has_pair) = (plan.products, self.channels[..2].iter().all(Option::is_some));
+let slot = &mut self.channels[signal.band.index()];
         let same = slot.filter(|channel| channel.signal == signal);
         if same.is_some_and(|channel| time < channel.biases_until) {
             return false;
@@ -181,14 +187,14 @@ impl Track {
             retired.extend(slot.iter().flat_map(|channel| [channel.bias_error, channel.multipath]).flatten());
             filter.propagate(self.ionosphere, 1.0, (3.0 * step_m).powi(2));
         }
-        let new_error =
-            || noise::code_bias_sigma_m(code_bias.origin, signal.band).map(|sigma_m| filter.add(0.0, sigma_m));
+        let useful = code_bias.origin != CodeBiasOrigin::Unknown || phase_bias.is_some() || !has_pair || plan.estimates_code_biases;
+let new_error = || noise::code_bias_sigma_m(code_bias.origin, signal.band).filter(|_| useful).map(|sigma_m| filter.add(0.0, sigma_m));
         *slot = Some(Channel {
             signal,
             code_bias,
             phase_bias,
             biases_until: products.biases.next_change(self.satellite, time),
-            bias_error: kept.map_or_else(new_error, |channel| channel.bias_error),
+            bias_error: kept.and_then(|channel| channel.bias_error).or_else(new_error), useful,
             multipath: kept.and_then(|channel| channel.multipath),
             last_used: kept.and_then(|channel| channel.last_used),
         });
@@ -219,10 +225,10 @@ impl Channel {
     }
 }
 
-fn range_error(sight: &Sight) -> noise::Markov {
+fn range_error(sight: &Sight, learned: &LearnedNoise) -> noise::Markov {
     let broadcast = matches!(sight.clock_origin, ClockOrigin::Broadcast(_));
     let mut error =
-        noise::range_error(noise::slant(sight.look.elevation_rad), broadcast, sight.satellite_calibration.is_some());
+        noise::range_error(noise::slant(sight.look.elevation_rad), learned.range.value, broadcast, sight.satellite_calibration.is_some());
     if let Some(calibration) = sight.satellite_calibration.filter(|_| sight.attitude_uncertain) {
         // A wrong yaw swings the antenna around the centre of mass; the Earth subtends a quarter of a radian.
         let arm_m = calibration.antenna.patterns[0].offset_m.xy().norm();

@@ -13,8 +13,7 @@ const REACH_S: f64 = 900.0;
 struct Series {
     source: usize,
     samples: Vec<(GpsTime, f64)>,
-    span: Span,
-    walk_m2_s: f64,
+    span: Span, interval_s: f64, walk_m2_s: f64,
 }
 
 impl Series {
@@ -37,10 +36,15 @@ impl Series {
         Some(Self {
             source,
             span: if closes_day { Span { end: midnight + 0.5, ..span } } else { span },
-            samples,
-            walk_m2_s,
-        })
-    }
+            samples, interval_s, walk_m2_s }) }
+
+/// Most files have no gaps, so the place can be computed instead of searched for.
+fn first_after(&self, time: GpsTime) -> usize {
+let guess = ((time - self.span.start) / self.interval_s) as usize;
+match self.samples.get(guess..).and_then(<[_]>::first_chunk) {
+Some([before, after]) if before.0 <= time && time < after.0 => guess + 1,
+_ => self.samples.partition_point(|sample| sample.0 <= time),
+} }
 }
 
 /// The straight line between two samples of a clock.
@@ -102,7 +106,7 @@ impl Clocks {
         // A day that has really begun is preferred to the closing instant of the day before.
         let open = all.iter().find(|series| series.span.contains(time) && series.span.contains(time + 0.5));
         let series = open.or_else(|| all.iter().find(|series| series.span.contains(time)))?;
-        let next = series.samples.partition_point(|sample| sample.0 <= time);
+        let next = series.first_after(time);
         let line = next.min(series.samples.len() - 1);
         let (before, after) = (series.samples[line - 1], series.samples[line]);
         let (start, offset_s) = series.samples[next - 1];

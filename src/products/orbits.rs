@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::formats::records::OrbitFile;
-use crate::gnss::{GpsTime, Satellite, Span, Vec3};
+use crate::gnss::{GpsTime, Satellite, Span, System, Vec3};
 
 /// A signal's travel time and a receiver clock offset: the only extrapolation allowed.
 const REACH_S: f64 = 1.0;
@@ -85,7 +85,9 @@ impl Orbits {
         Some(arc.interpolate(time))
     }
 
-    /// The spans in which some satellite has an orbit, in time order.
+    pub fn has_satellites_of(&self, system: System) -> bool { self.satellites.iter().any(|(satellite, arcs)| satellite.system == system && !arcs.is_empty()) }
+
+/// The spans in which some satellite has an orbit, in time order.
     pub fn coverage(&self) -> Vec<Span> {
         Span::union(self.satellites.values().flatten().map(|arc| Span { start: arc.start, end: arc.end() + REACH_S }))
     }
@@ -111,7 +113,7 @@ fn arcs(samples: BTreeMap<GpsTime, (Vec3, f64, bool)>) -> Vec<Arc> {
 mod tests {
     use super::*;
     use crate::formats::records::OrbitSample;
-    use crate::gnss::System;
+    
 
     const SATELLITE: Satellite = Satellite::new(System::Galileo, 1);
     const RATE_RAD_S: f64 = 1.24e-4;
