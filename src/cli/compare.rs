@@ -37,7 +37,8 @@ pub struct FixingArgument {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
-    let options = Options { systems: Some(arguments.systems.clone()), ar: arguments.fixing.ar, ..arguments.network.options()? };
+    let options =
+        Options { systems: Some(arguments.systems.clone()), ar: arguments.fixing.ar, ..arguments.network.options()? };
     let network = Network::open(&arguments.network)?;
     let (stations, notices) = network.each_station(|observations| {
         let (known_xyz_m, notice) = network.known.of(observations).ok_or_else(|| {
@@ -55,7 +56,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let comparison = stations.into_iter().fold(Comparison::default(), Comparison::merge);
     show_notices(network.notices.iter().chain(&notices).chain(&comparison.warnings), arguments.network.verbose);
     if comparison.sessions.is_empty() {
-        return Err(Error::new("comparison-too-short", "No hour of any station could be solved. Add observation files."));
+        return Err(Error::new(
+            "comparison-too-short",
+            "No hour of any station could be solved. Add observation files.",
+        ));
     }
     let tables = [comparison_table("Errors against the known positions", &comparison)];
     if let Some(folder) = &arguments.figures {

@@ -46,7 +46,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     create_folder(&arguments.out)?;
     let seed = arguments.seed;
-    let simulation = Simulation::new(Scenario { duration_s: 3600.0 * f64::from(arguments.hours), ..Scenario::paper(seed) })?;
+    let simulation =
+        Simulation::new(Scenario { duration_s: 3600.0 * f64::from(arguments.hours), ..Scenario::paper(seed) })?;
     let region = arguments.radius.map_or(Region::global(), |km| Region::around_default(1e3 * f64::from(km)));
     let references = Marker::network(seed, 'R', arguments.references.into(), region);
     let users = Marker::network(seed, 'U', arguments.users.into(), region);

@@ -61,9 +61,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         return Ok(());
     }
 
-    let is_named = |station: &StationAmbiguities, name: &String| KnownPositions::key(&station.station) == KnownPositions::key(name);
+    let is_named = |station: &StationAmbiguities, name: &String| {
+        KnownPositions::key(&station.station) == KnownPositions::key(name)
+    };
     if let Some(name) = arguments.check.iter().find(|name| !stations.iter().any(|station| is_named(station, name))) {
-        return Err(Error::new("station-unknown", format!("--check {name} names none of the stations that were solved.")));
+        return Err(Error::new(
+            "station-unknown",
+            format!("--check {name} names none of the stations that were solved."),
+        ));
     }
     let (outsiders, members): (Vec<_>, Vec<_>) =
         stations.into_iter().partition(|station| arguments.check.iter().any(|name| is_named(station, name)));
@@ -91,16 +96,26 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 
 /// Finds the usual mistakes before the work is done.
 fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
-    if path.canonicalize().is_ok_and(|out| inputs.iter().any(|input| input.canonicalize().is_ok_and(|real| real == out))) {
+    if path
+        .canonicalize()
+        .is_ok_and(|out| inputs.iter().any(|input| input.canonicalize().is_ok_and(|real| real == out)))
+    {
         return Err(usage_error(format!("{} would overwrite an input. Choose another name.", path.display())));
     }
     match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        Some(_) => Err(Error::new("output-unwritable", format!("{} cannot be written: make its folder first.", path.display()))),
+        Some(_) => Err(Error::new(
+            "output-unwritable",
+            format!("{} cannot be written: make its folder first.", path.display()),
+        )),
         None => Ok(()),
     }
 }
 
-fn solve_stations(arguments: &Arguments, network: &Network, options: &Options) -> Result<(Vec<StationAmbiguities>, Vec<Notice>), Error> {
+fn solve_stations(
+    arguments: &Arguments,
+    network: &Network,
+    options: &Options,
+) -> Result<(Vec<StationAmbiguities>, Vec<Notice>), Error> {
     arguments.ambiguities.as_deref().map_or(Ok(()), create_folder)?;
     let (solved, notices) = network.each_station(|observations| {
         let station = match arguments.wide_lanes {
@@ -109,8 +124,9 @@ fn solve_stations(arguments: &Arguments, network: &Network, options: &Options) -
         };
         // At once, so that an interrupted run keeps what it has done.
         let folder = arguments.ambiguities.as_ref();
-        Ok(folder.map_or(Ok(()), |folder| write_text(&folder.join(station.file_name()), &station.to_json())).map(|()| station))
+        Ok(folder
+            .map_or(Ok(()), |folder| write_text(&folder.join(station.file_name()), &station.to_json()))
+            .map(|()| station))
     })?;
     Ok((solved.into_iter().collect::<Result<_, _>>()?, notices))
 }
-

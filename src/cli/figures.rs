@@ -39,7 +39,10 @@ pub fn tables_text(tables: &[Table]) -> String {
 
 pub fn create_folder(folder: &Path) -> Result<(), Error> {
     fs::create_dir_all(folder).map_err(|error| {
-        Error::new("output-unwritable", format!("The folder {} cannot be made: {error}. Choose another.", folder.display()))
+        Error::new(
+            "output-unwritable",
+            format!("The folder {} cannot be made: {error}. Choose another.", folder.display()),
+        )
     })
 }
 
@@ -62,7 +65,8 @@ pub fn write_figures(folder: &Path, title: &str, tables: &[Table], charts: &[(St
         let height = if chart.layout == Layout::Map { 460 } else { 240 };
         write_text(&folder.join(format!("{name}.svg")), &chart.svg(860, height))?;
         let caption = escaped(&chart.title);
-        page += &format!("<figure><figcaption>{caption}</figcaption><img src=\"{name}.svg\" alt=\"{caption}\"></figure>\n");
+        page +=
+            &format!("<figure><figcaption>{caption}</figcaption><img src=\"{name}.svg\" alt=\"{caption}\"></figure>\n");
     }
     write_text(&folder.join("index.html"), &page)
 }

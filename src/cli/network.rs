@@ -110,12 +110,16 @@ impl Network {
                 Kind::Ambiguities(station) => ambiguities.push(*station),
                 Kind::Other(Ok(part)) => intake.merge(part),
                 Kind::Other(Err(error)) if arguments.inputs.contains(&path) => return Err(error),
-                Kind::Other(Err(error)) => intake.set_aside(&path.file_name().unwrap_or_default().to_string_lossy(), error)?,
+                Kind::Other(Err(error)) => {
+                    intake.set_aside(&path.file_name().unwrap_or_default().to_string_lossy(), error)?
+                }
             }
         }
         let mut inputs = intake.finish();
         let mut sources: Vec<_> = sources.into_iter().collect();
-        let unpacked = |station: Observations| (station.marker_name.clone(), Source { paths: Vec::new(), unpacked: Some(station) });
+        let unpacked = |station: Observations| {
+            (station.marker_name.clone(), Source { paths: Vec::new(), unpacked: Some(station) })
+        };
         sources.extend(inputs.stations.into_iter().map(unpacked));
 
         for (name, _) in &arguments.station {
@@ -124,7 +128,10 @@ impl Network {
                 inputs.notices.push(Notice::warning("station-unknown", message));
             }
         }
-        let known = KnownPositions { given: arguments.station.clone(), sinex: std::mem::take(&mut inputs.products.station_coordinates) };
+        let known = KnownPositions {
+            given: arguments.station.clone(),
+            sinex: std::mem::take(&mut inputs.products.station_coordinates),
+        };
         Ok(Self { sources, ambiguities, products: Products::new(inputs.products), known, notices: inputs.notices })
     }
 
@@ -143,7 +150,8 @@ impl Network {
         let (outcomes, notices): (Vec<_>, Vec<_>) = outcomes.into_iter().unzip();
         let mut outcomes: Vec<Result<T, Error>> = outcomes.into_iter().flatten().collect();
         if self.ambiguities.is_empty() && outcomes.iter().all(Result::is_err) {
-            let causes = self.notices.iter().chain(notices.iter().flatten()).map(|notice| format!(" {}", notice.message));
+            let causes =
+                self.notices.iter().chain(notices.iter().flatten()).map(|notice| format!(" {}", notice.message));
             let none = format!("No input holds observations that can be read.{}", causes.take(3).collect::<String>());
             let first = outcomes.drain(..).find_map(Result::err);
             return Err(first.unwrap_or_else(|| Error::new("observations-missing", none)));

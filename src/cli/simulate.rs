@@ -146,7 +146,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     };
     in_parallel("Simulating", &markers, write_station).into_iter().collect::<Result<(), _>>()?;
 
-    let row = |marker: &Marker| vec![marker.name.clone(), format!("{:.4},{:.4},{:.4}", marker.xyz_m.x, marker.xyz_m.y, marker.xyz_m.z)];
+    let row = |marker: &Marker| {
+        vec![marker.name.clone(), format!("{:.4},{:.4},{:.4}", marker.xyz_m.x, marker.xyz_m.y, marker.xyz_m.z)]
+    };
     let title = format!("Synthetic data for {} are in {}", simulation.scenario.span(), folder.display());
     let table = Table::new(title, &["Station", "True X,Y,Z at the start, m"], markers.iter().map(row));
     to_stdout(|out| out.write_all(tables_text(&[table]).as_bytes()))

@@ -124,9 +124,12 @@ impl Kalman {
     }
 
     /// Moves a state by a known amount.
-pub fn advance(&mut self, id: StateId, change: f64) { let place = self.place(id); self.values[place] += change; }
+    pub fn advance(&mut self, id: StateId, change: f64) {
+        let place = self.place(id);
+        self.values[place] += change;
+    }
 
-/// Forgets what was known of a state.
+    /// Forgets what was known of a state.
     pub fn reset(&mut self, id: StateId, value: f64, sigma: f64) {
         self.propagate(id, 0.0, sigma * sigma);
         self.advance(id, value);

@@ -72,18 +72,20 @@ impl Constellation {
             self.retired.extend(track.states());
         }
         tally.sights(site.time, &sights, plan.products);
-let (mut all, mut changes) = (Vec::with_capacity(sights.len()), 0);
+        let (mut all, mut changes) = (Vec::with_capacity(sights.len()), 0);
         for (observed, mut sight) in sights {
             let satellite = observed.satellite;
             let place = self.tracks.binary_search_by_key(&satellite, |track| track.satellite).unwrap_or_else(|place| {
-                self.tracks
-                    .insert(place, Track::new(filter, plan.products, site, &sight, satellite, plan.single_frequency, &self.learned));
+                self.tracks.insert(
+                    place,
+                    Track::new(filter, plan.products, site, &sight, satellite, plan.single_frequency, &self.learned),
+                );
                 place
             });
             let track = &mut self.tracks[place];
             let new_product = track.product_changes(&sight);
             changes += new_product as usize;
-            
+
             track.predict(filter, site.time, &mut sight, &observed, &self.learned);
             let system_delay = receiver.delay(filter, Delay::System(Group::of(satellite)));
             let mut forming = Forming {
@@ -104,8 +106,11 @@ let (mut all, mut changes) = (Vec::with_capacity(sights.len()), 0);
             all.push(forming.equations);
         }
         let seen = self.tracks.iter().filter(|track| track.last_seen == site.time);
-tally.unbiased.push(site.time, seen.flat_map(|track| track.channels.iter().flatten()).all(|channel| channel.phase_bias.is_none()));
-if 2 * changes > all.len() {
+        tally.unbiased.push(
+            site.time,
+            seen.flat_map(|track| track.channels.iter().flatten()).all(|channel| channel.phase_bias.is_none()),
+        );
+        if 2 * changes > all.len() {
             tally.product_changes.push(site.time);
             receiver.loosen_systems(filter);
         }
@@ -189,7 +194,7 @@ impl Forming<'_> {
             }
             old => {
                 self.equations.steady = false;
-self.equations.slipped.extend(old.map(|_| band));
+                self.equations.slipped.extend(old.map(|_| band));
                 let guess = band.metres(phase) - code.unwrap_or(any_code);
                 arcs.start(self.filter, band, signal.mode, self.time, guess, self.retired)
             }
@@ -197,7 +202,8 @@ self.equations.slipped.extend(old.map(|_| band));
         if let Some(arc) = &mut arcs.current {
             (arc.last_seen, arc.bias) = (self.time, channel.and_then(|channel| Some(channel.phase_bias?.value)));
         }
-        let variance = self.learned.phase[band.system() as usize].value * noise::phase_variance_m2(band, slant, self.plan.selection.interval_s);
+        let variance = self.learned.phase[band.system() as usize].value
+            * noise::phase_variance_m2(band, slant, self.plan.selection.interval_s);
         let receiver_drift = self.receiver.delay(self.filter, Delay::Phase(band));
         self.equations.push_phase(band, (band.metres(phase) - phase_model).0, variance, ambiguity, receiver_drift);
     }
@@ -222,6 +228,11 @@ self.equations.slipped.extend(old.map(|_| band));
         self.equations.errors.push(multipath);
         let variance =
             (sigma_m * slant).powi(2) * (30.0 / self.plan.selection.interval_s.max(noise::CODE_SPACING_S)).max(1.0);
-        self.equations.push_code(band, misfit.0, variance, [receiver_bias, channel.bias_error, Some(multipath), Some(self.track.code_offset)]);
+        self.equations.push_code(
+            band,
+            misfit.0,
+            variance,
+            [receiver_bias, channel.bias_error, Some(multipath), Some(self.track.code_offset)],
+        );
     }
 }

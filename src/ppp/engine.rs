@@ -176,17 +176,22 @@ impl<'a> Engine<'a> {
         });
         let interrupted = std::mem::take(&mut self.interrupted);
         let mut satellites = constellation.equations(plan, filter, receiver, site, sights, interrupted, tally);
-        let range_error = |filter: &Kalman, own: &SatelliteEquations| (filter.value(own.range_error), filter.covariance(own.range_error, own.range_error));
-let predicted: Vec<_> = satellites.iter().map(|own| range_error(filter, own)).collect();
-screening.update(filter, &mut satellites);
-for (own, (value, variance)) in satellites.iter().zip(predicted).filter(|(own, _)| own.steady && own.phases != 0) {
-    constellation.learned.phase[own.satellite.system as usize].learn(own.phase_chi_square, own.phases.count_ones() as f64);
-    // An update moves a state by as much, in the mean square, as it takes from its variance.
-    let (updated, remaining) = range_error(filter, own);
-    if variance - remaining > 1e-12 {
-        constellation.learned.range.learn((updated - value).powi(2) / (variance - remaining), 1.0);
-    }
-}
+        let range_error = |filter: &Kalman, own: &SatelliteEquations| {
+            (filter.value(own.range_error), filter.covariance(own.range_error, own.range_error))
+        };
+        let predicted: Vec<_> = satellites.iter().map(|own| range_error(filter, own)).collect();
+        screening.update(filter, &mut satellites);
+        for (own, (value, variance)) in
+            satellites.iter().zip(predicted).filter(|(own, _)| own.steady && own.phases != 0)
+        {
+            constellation.learned.phase[own.satellite.system as usize]
+                .learn(own.phase_chi_square, own.phases.count_ones() as f64);
+            // An update moves a state by as much, in the mean square, as it takes from its variance.
+            let (updated, remaining) = range_error(filter, own);
+            if variance - remaining > 1e-12 {
+                constellation.learned.range.learn((updated - value).powi(2) / (variance - remaining), 1.0);
+            }
+        }
         for satellite in &mut satellites {
             let restarted = constellation.react(filter, satellite, site.time, tally);
             if restarted != 0 {

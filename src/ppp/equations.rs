@@ -25,14 +25,14 @@ pub struct SatelliteEquations {
     pub phases: RowSet,
     /// What the screening threw out.
     pub rejected: RowSet,
-/// Of the phases, given the codes and the satellites before.
-pub phase_chi_square: f64,
+    /// Of the phases, given the codes and the satellites before.
+    pub phase_chi_square: f64,
     /// The bands on which a new arc follows an older one at this epoch.
     pub slipped: ArrayVec<Band, MAX_BANDS>,
     pub ionosphere: StateId,
-pub range_error: StateId,
-/// No ambiguity of it is new at this epoch.
-pub steady: bool,
+    pub range_error: StateId,
+    /// No ambiguity of it is new at this epoch.
+    pub steady: bool,
     /// Names the satellite's narrow-lane integer: its first band's lineage.
     pub lineage: Option<StateId>,
     /// States that model errors, and so count as residual.
@@ -55,9 +55,12 @@ impl SatelliteEquations {
             equations: ArrayVec::new(),
             bands: ArrayVec::new(),
             phases: 0,
-            rejected: 0, phase_chi_square: 0.0,
+            rejected: 0,
+            phase_chi_square: 0.0,
             slipped: ArrayVec::new(),
-            ionosphere: track.ionosphere, range_error: track.range_error, steady: true,
+            ionosphere: track.ionosphere,
+            range_error: track.range_error,
+            steady: true,
             lineage: None,
             errors: [track.range_error, track.code_offset].into_iter().collect(),
             linearised_m: sight.position_partial.dot(&site.marker_m),

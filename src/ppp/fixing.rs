@@ -38,18 +38,10 @@ pub struct Fix {
 
 impl Fix {
     /// Fixes what can be fixed among the tracks; `last` is the fix of the epoch before.
-    pub fn new(
-        filter: &Kalman,
-        core: &Core,
-        tracks: &[Track],
-        time: GpsTime,
-        plan: &Plan,
-        last: &Self,
-    ) -> Self {
+    pub fn new(filter: &Kalman, core: &Core, tracks: &[Track], time: GpsTime, plan: &Plan, last: &Self) -> Self {
         let mut lanes = Lanes::default();
         for group in tracks.chunk_by(|a, b| Group::of(a.satellite) == Group::of(b.satellite)) {
-            let usable =
-                group.iter().filter(|track| plan.fixable.contains(&track.satellite.system));
+            let usable = group.iter().filter(|track| plan.fixable.contains(&track.satellite.system));
             let mut members: Vec<_> = usable.filter_map(|track| Some((member(plan, track, time)?, track))).collect();
             let merit = |(member, track): &(Member, &Track)| {
                 let age_s =
@@ -163,12 +155,19 @@ fn member(plan: &Plan, track: &Track, time: GpsTime) -> Option<Member> {
         Some(Variable { band, row, offset_cycles: if bias_drifts(band) { 0.0 } else { bias.value.0 } })
     };
     // Galileo's antenna offsets are measured, and differ between antenna models by a common shift alone. The others'
-// are estimated anew for each model, by a centimetre or two, or replaced by the maker's values for each band.
-let reestimated = plan.other_antenna_model.is_some() && track.satellite.system != System::Galileo;
-let calibration = plan.products.antennas.satellite(track.satellite, time).filter(|_| reestimated);
-let replaced = calibration.is_some_and(|antenna| { let [a, b] = track.satellite.system.clock_pair().map(|band| antenna.pattern(band).offset_m); a != b });
-let slack = Slack { common: if reestimated { tune!("SLG", 0.13) } else { tune!("SLC", 0.025) }, per_band: tune!("SLB", 0.003) };
-let member = Member { slack,
+    // are estimated anew for each model, by a centimetre or two, or replaced by the maker's values for each band.
+    let reestimated = plan.other_antenna_model.is_some() && track.satellite.system != System::Galileo;
+    let calibration = plan.products.antennas.satellite(track.satellite, time).filter(|_| reestimated);
+    let replaced = calibration.is_some_and(|antenna| {
+        let [a, b] = track.satellite.system.clock_pair().map(|band| antenna.pattern(band).offset_m);
+        a != b
+    });
+    let slack = Slack {
+        common: if reestimated { tune!("SLG", 0.13) } else { tune!("SLC", 0.025) },
+        per_band: tune!("SLB", 0.003),
+    };
+    let member = Member {
+        slack,
         satellite: track.satellite,
         variables: (0..track.arcs.len()).filter_map(variable).collect(),
         narrow: !track.turning && !replaced,

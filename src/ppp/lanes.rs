@@ -31,7 +31,7 @@ pub struct Member {
     pub variables: ArrayVec<Variable, MAX_BANDS>,
     /// Whether the narrow lane is an integer too.
     pub narrow: bool,
-pub slack: Slack,
+    pub slack: Slack,
 }
 
 #[derive(Clone, Debug)]
@@ -49,16 +49,14 @@ pub struct Lanes {
     /// With the member that each belongs to.
     variables: Vec<(usize, Variable)>,
     /// Of each member.
-slacks: Vec<Slack>,
+    slacks: Vec<Slack>,
     pub lanes: Vec<Lane>,
 }
 
 impl Lanes {
-    
-
     fn enter(&mut self, member: &Member) -> usize {
         self.variables.extend(member.variables.iter().map(|variable| (self.slacks.len(), variable.clone())));
-self.slacks.push(member.slack);
+        self.slacks.push(member.slack);
         self.variables.len() - member.variables.len()
     }
 
@@ -121,13 +119,12 @@ self.slacks.push(member.slack);
 
     /// The statement that a lane equals an integer.
     pub fn equation(&self, lane: &Lane, integer: f64) -> Equation {
-        
         let mut equation = Equation { own: Row::new(), value: integer, variance: 0.0 };
         for &(i, sign) in &lane.terms {
             let (owner, variable) = &self.variables[i];
-let Slack { common, per_band } = self.slacks[*owner];
-equation.variance += per_band.powi(2) + if lane.kind == LaneFix::Narrow { common.powi(2) } else { 0.0 };
-equation.own.extend(variable.row.iter().map(|&(id, factor)| (id, sign * factor)));
+            let Slack { common, per_band } = self.slacks[*owner];
+            equation.variance += per_band.powi(2) + if lane.kind == LaneFix::Narrow { common.powi(2) } else { 0.0 };
+            equation.own.extend(variable.row.iter().map(|&(id, factor)| (id, sign * factor)));
             equation.value += sign * variable.offset_cycles;
         }
         equation

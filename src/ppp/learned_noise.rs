@@ -78,7 +78,9 @@ impl IonosphereTrend {
     /// The expected change and its variance.
     pub fn predict(&self, elapsed_s: f64) -> (f64, f64) {
         let change_m = self.rate_m_s * elapsed_s;
-        let walk_m2_s = tune!("IONF", 4.0) * self.scatter_m2_s + tune!("IONM", 0.0005).powi(2) + Self::UNKNOWN_M2_S / (1.0 + self.samples).powi(4);
+        let walk_m2_s = tune!("IONF", 4.0) * self.scatter_m2_s
+            + tune!("IONM", 0.0005).powi(2)
+            + Self::UNKNOWN_M2_S / (1.0 + self.samples).powi(4);
         // Over a gap the trend itself changes.
         (change_m, walk_m2_s * elapsed_s * (elapsed_s / 60.0).max(1.0) + (0.3 * change_m).powi(2))
     }

@@ -108,10 +108,23 @@ fn coverage(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
     let covered = plan.products.orbits.coverage();
     let precise = !plan.model.ephemerides.broadcast;
     let has_orbits = |span: Span| covered.iter().any(|orbits| orbits.contains(span.start) && orbits.contains(span.end));
-    let (other, uncovered): (Vec<_>, Vec<_>) = tally.unsolved.all.iter().partition(|(span, _)| !precise || has_orbits(*span));
-    all.extend(lapse(&uncovered, "products-partial", "have no solution: the orbits do not cover them. Add the products of those hours"));
-    all.extend(lapse(&other, "epochs-unsolved", "have no solution: fewer than four satellites had products and codes that agree"));
-    all.extend(lapse(&tally.coarse_clocks.all, "clocks-partial", "are in no clock file, and use the orbit file's coarser clocks. Add the clocks of those hours"));
+    let (other, uncovered): (Vec<_>, Vec<_>) =
+        tally.unsolved.all.iter().partition(|(span, _)| !precise || has_orbits(*span));
+    all.extend(lapse(
+        &uncovered,
+        "products-partial",
+        "have no solution: the orbits do not cover them. Add the products of those hours",
+    ));
+    all.extend(lapse(
+        &other,
+        "epochs-unsolved",
+        "have no solution: fewer than four satellites had products and codes that agree",
+    ));
+    all.extend(lapse(
+        &tally.coarse_clocks.all,
+        "clocks-partial",
+        "are in no clock file, and use the orbit file's coarser clocks. Add the clocks of those hours",
+    ));
     for system in System::ALL.into_iter().filter(|&system| tally.used.iter().all(|used| used.system != system)) {
         let asked =
             plan.options.systems.as_ref().is_some_and(|letters| letters.to_uppercase().contains(system.letter()));
@@ -207,7 +220,11 @@ fn phase_biases(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
         );
         return all.push(Notice::warning("phase-biases-missing", message));
     }
-    all.extend(lapse(&tally.unbiased.all, "biases-partial", "have no phase biases and fix nothing new. Add the biases of those hours"));
+    all.extend(lapse(
+        &tally.unbiased.all,
+        "biases-partial",
+        "have no phase biases and fix nothing new. Add the biases of those hours",
+    ));
     let describe = |(band, satellites)| match tally.with_phase_bias.contains_key(band) {
         true => format!("{band} (at times on {})", list(satellites)),
         false => band.to_string(),
@@ -231,7 +248,11 @@ fn code_biases(tally: &Tally, all: &mut Vec<Notice>) {
         (CodeBiasOrigin::Aligned, "code-bias-aligned", "come from a second product, aligned with the first"),
         (CodeBiasOrigin::GroupDelay, "code-bias-broadcast", "start from the broadcast group delays and are estimated"),
         (CodeBiasOrigin::OtherMode, "code-bias-substituted", "start from another tracking mode's and are estimated"),
-        (CodeBiasOrigin::Unknown, "code-bias-estimated", "are in no product, so those codes are left out unless fixing or a lone pair needs them; then the biases are estimated"),
+        (
+            CodeBiasOrigin::Unknown,
+            "code-bias-estimated",
+            "are in no product, so those codes are left out unless fixing or a lone pair needs them; then the biases are estimated",
+        ),
     ] {
         let own = tally.code_biases.iter().filter(|(key, _)| key.0 == origin);
         let signals = list(own.map(|((_, signal), satellites)| {

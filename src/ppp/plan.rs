@@ -16,13 +16,13 @@ pub struct Plan<'a> {
     pub model: RangeModel<'a>,
     pub single_frequency: bool,
     /// The antenna model that the products were made with, if the antenna file is of another generation.
-pub other_antenna_model: Option<&'a str>,
-/// The systems whose phase biases are trusted.
+    pub other_antenna_model: Option<&'a str>,
+    /// The systems whose phase biases are trusted.
     pub fixable: Vec<System>,
     /// Holds the marker here; only the FCB estimator asks for that.
     pub known_m: Option<Vec3>,
-/// Uses every code, also where only its unknown bias can be learned from it.
-pub estimates_code_biases: bool,
+    /// Uses every code, also where only its unknown bias can be learned from it.
+    pub estimates_code_biases: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -33,21 +33,31 @@ impl<'a> Plan<'a> {
         model.ephemerides.broadcast |= needs_broadcast(station, products, selection.span())?;
         let calibrated = |&system: &System| products.antennas.has_satellites_of(system);
         let supported = |system: &System| match model.ephemerides.broadcast {
-true => products.broadcast.ephemerides().any(|ephemeris| ephemeris.satellite.system == *system),
-false => products.orbits.has_satellites_of(*system) && (calibrated(system) || !products.antennas.has_satellites()),
-};
-let fixing = options.ar != Fixing::Off && !model.ephemerides.broadcast;
+            true => products.broadcast.ephemerides().any(|ephemeris| ephemeris.satellite.system == *system),
+            false => {
+                products.orbits.has_satellites_of(*system)
+                    && (calibrated(system) || !products.antennas.has_satellites())
+            }
+        };
+        let fixing = options.ar != Fixing::Off && !model.ephemerides.broadcast;
         let clocks = products.clock_files.iter().filter(|file| file.span.overlaps(selection.span()));
-let made_with = clocks.filter_map(|file| file.antenna_model.as_deref()).next();
-let given = products.antenna_model.as_deref().and_then(antenna_generation);
-Ok(Self { other_antenna_model: made_with.filter(|model| antenna_generation(model).zip(given).is_some_and(|(a, b)| a != b)), station,
+        let made_with = clocks.filter_map(|file| file.antenna_model.as_deref()).next();
+        let given = products.antenna_model.as_deref().and_then(antenna_generation);
+        Ok(Self {
+            other_antenna_model: made_with
+                .filter(|model| antenna_generation(model).zip(given).is_some_and(|(a, b)| a != b)),
+            station,
             products,
             options,
-            single_frequency: System::ALL.into_iter().filter(supported).all(|system| selection.bands_of(system).count() < 2),
+            single_frequency: System::ALL
+                .into_iter()
+                .filter(supported)
+                .all(|system| selection.bands_of(system).count() < 2),
             fixable: System::ALL.into_iter().filter(calibrated).filter(|_| fixing).collect(),
             selection,
             model,
-            known_m: None, estimates_code_biases: false,
+            known_m: None,
+            estimates_code_biases: false,
         })
     }
 

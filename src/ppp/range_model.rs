@@ -96,7 +96,7 @@ impl<'a> RangeModel<'a> {
             }
         }
         let satellite_calibration = products.antennas.satellite(satellite, site.time);
-        
+
         if satellite_calibration.is_none() && !self.ephemerides.broadcast && products.antennas.has_satellites() {
             return Err(Unusable::NoAntenna);
         }

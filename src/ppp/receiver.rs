@@ -82,7 +82,7 @@ impl Receiver {
     pub fn predict(&self, filter: &mut Kalman, fix: &CodeFix, elapsed_s: f64) {
         filter.reset(self.core.clock, fix.clock_m, UNKNOWN_SIGMA_M);
         filter.propagate(self.core.wet_delay, 1.0, WET_DELAY_WALK_M.powi(2) * elapsed_s);
-        
+
         let (factor, added) = GRADIENT.transition(elapsed_s);
         self.core.gradients.into_iter().for_each(|id| filter.propagate(id, factor, added));
         for &(delay, id) in &self.delays {

@@ -9,7 +9,6 @@ use crate::kalman::{Block, Kalman, RowSet, Snapshot};
 pub struct Screening {
     block: Block,
     before: Snapshot,
-    
 }
 
 impl Screening {
@@ -52,7 +51,8 @@ impl Screening {
             let satellite = &mut satellites[i];
             filter.project(&satellite.shared, &satellite.equations, &mut self.block);
             let accepted;
-(accepted, satellite.phase_chi_square) = screen(&self.block, satellite.all() & !satellite.phases, satellite.phases);
+            (accepted, satellite.phase_chi_square) =
+                screen(&self.block, satellite.all() & !satellite.phases, satellite.phases);
             filter.absorb(&satellite.shared, &satellite.equations, &mut self.block, accepted);
             satellite.rejected = satellite.all() & !accepted;
         }
@@ -73,9 +73,13 @@ fn screen(block: &Block, mut codes: RowSet, phases: RowSet) -> (RowSet, f64) {
         options.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
     };
     let mut of_codes = block.chi_square(codes);
-while codes != 0 && !(0.0..limit(codes)).contains(&of_codes) { (codes, of_codes) = best_without_one(0, codes); }
-let of_phases = block.chi_square(codes | phases) - of_codes;
-if of_phases < limit(phases) { return (codes | phases, of_phases); }
+    while codes != 0 && !(0.0..limit(codes)).contains(&of_codes) {
+        (codes, of_codes) = best_without_one(0, codes);
+    }
+    let of_phases = block.chi_square(codes | phases) - of_codes;
+    if of_phases < limit(phases) {
+        return (codes | phases, of_phases);
+    }
     // One band alone is blamed only if two others vouch for each other, and fit well.
     let (rest, chi_square) = best_without_one(codes, phases);
     let vouched = rest.count_ones() >= 2 && chi_square - of_codes < 3.0 * rest.count_ones() as f64;

@@ -18,10 +18,10 @@ pub struct Tally {
     /// In epochs.
     pub unusable: BTreeMap<(Unusable, Satellite), usize>,
     pub unsolved: Stretches,
-/// No satellite had a phase bias.
-pub unbiased: Stretches,
-/// No satellite had a clock in the clock files.
-pub coarse_clocks: Stretches,
+    /// No satellite had a phase bias.
+    pub unbiased: Stretches,
+    /// No satellite had a clock in the clock files.
+    pub coarse_clocks: Stretches,
     pub below_cutoff: usize,
     pub turning: BTreeSet<Satellite>,
     pub clocks_from_orbits: BTreeSet<Satellite>,
@@ -39,8 +39,8 @@ pub coarse_clocks: Stretches,
     pub product_changes: Vec<GpsTime>,
     pub moved: Option<GpsTime>,
     /// By system and kind, summed over the epochs.
-fixed_lanes: [[usize; 4]; System::ALL.len()],
-misfits: BTreeMap<(Satellite, LaneFix), usize>,
+    fixed_lanes: [[usize; 4]; System::ALL.len()],
+    misfits: BTreeMap<(Satellite, LaneFix), usize>,
 }
 
 impl Tally {
@@ -49,14 +49,15 @@ impl Tally {
     }
 
     pub fn sights(&mut self, time: GpsTime, sights: &[(Observed, Sight)], products: &Products) {
-let coarse = |sight: &Sight| matches!(&sight.clock_origin, ClockOrigin::Precise(segment) if products.clocks.is_substitute(segment));
-let all_coarse = sights.iter().all(|(_, sight)| coarse(sight));
-self.coarse_clocks.push(time, all_coarse);
-for (own, sight) in sights {
-self.used.insert(own.satellite);
-self.turning.extend(sight.attitude_uncertain.then_some(own.satellite));
-self.clocks_from_orbits.extend((coarse(sight) && !all_coarse).then_some(own.satellite));
-} }
+        let coarse = |sight: &Sight| matches!(&sight.clock_origin, ClockOrigin::Precise(segment) if products.clocks.is_substitute(segment));
+        let all_coarse = sights.iter().all(|(_, sight)| coarse(sight));
+        self.coarse_clocks.push(time, all_coarse);
+        for (own, sight) in sights {
+            self.used.insert(own.satellite);
+            self.turning.extend(sight.attitude_uncertain.then_some(own.satellite));
+            self.clocks_from_orbits.extend((coarse(sight) && !all_coarse).then_some(own.satellite));
+        }
+    }
 
     pub fn channel(&mut self, satellite: Satellite, channel: Option<&Channel>) {
         let Some(&Channel { signal, code_bias, phase_bias, .. }) = channel else { return };
@@ -86,13 +87,16 @@ self.clocks_from_orbits.extend((coarse(sight) && !all_coarse).then_some(own.sate
     /// quarter of a cycle away. That share is up to a half for unrelated biases, and a hundredth for the right ones.
     pub fn misfitting_system(&self) -> Option<(System, f64)> {
         let share = |system: System, kind: LaneFix| {
-            let own = self.misfits.iter().filter(|(key, _)| (key.0.system, key.1) == (system, kind)).map(|(_, &count)| count);
+            let own =
+                self.misfits.iter().filter(|(key, _)| (key.0.system, key.1) == (system, kind)).map(|(_, &count)| count);
             let (all, worst) = (own.clone().sum::<usize>(), own.max()?);
             let lanes = (self.fixed_lanes[system as usize][kind as usize] + all) as f64;
             // One bad satellite is left float by itself, and does not condemn the product.
-            (all - worst >= 10 && (all - worst) as f64 > tune!("MISFIT", 0.06) * lanes).then_some((system, all as f64 / lanes))
+            (all - worst >= 10 && (all - worst) as f64 > tune!("MISFIT", 0.06) * lanes)
+                .then_some((system, all as f64 / lanes))
         };
-        let shares = System::ALL.into_iter().flat_map(|system| [LaneFix::Wide, LaneFix::Narrow].map(|kind| share(system, kind)));
+        let shares =
+            System::ALL.into_iter().flat_map(|system| [LaneFix::Wide, LaneFix::Narrow].map(|kind| share(system, kind)));
         shares.flatten().max_by(|a, b| a.1.total_cmp(&b.1))
     }
 }

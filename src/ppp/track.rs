@@ -4,12 +4,12 @@ use super::arc::Arcs;
 use super::ephemerides::ClockOrigin;
 use super::learned_noise::{CodeNoise, IonosphereTrend, LearnedNoise};
 use super::noise::{self, UNKNOWN_SIGMA_M};
+use super::plan::Plan;
 use super::range_model::Sight;
 use super::selection::Observed;
 use super::site::Site;
 use crate::gnss::{Band, Cycles, GpsTime, MAX_BANDS, Metres, Satellite, Signal, System};
 use crate::kalman::{Kalman, StateId};
-use super::plan::Plan;
 use crate::products::{CodeBias, CodeBiasOrigin, PhaseBias, Products};
 
 /// A band's code as it is tracked now, with the biases that go with it.
@@ -19,8 +19,8 @@ pub struct Channel {
     pub code_bias: CodeBias,
     pub phase_bias: Option<PhaseBias>,
     biases_until: GpsTime,
-/// A further code whose bias is unknown adds nothing to a position.
-pub useful: bool,
+    /// A further code whose bias is unknown adds nothing to a position.
+    pub useful: bool,
     /// What the code bias misses, where that may be much.
     pub bias_error: Option<StateId>,
     pub multipath: Option<StateId>,
@@ -36,8 +36,8 @@ pub struct Track {
     /// The slant delay on the system's first band.
     pub ionosphere: StateId,
     pub range_error: StateId,
-/// Common to the codes of all bands.
-pub code_offset: StateId,
+    /// Common to the codes of all bands.
+    pub code_offset: StateId,
     /// The error of the interpolated clock; `None` while it is negligible.
     pub clock_error: Option<StateId>,
     pub channels: [Option<Channel>; MAX_BANDS],
@@ -64,14 +64,17 @@ impl Track {
         site: &Site,
         sight: &Sight,
         satellite: Satellite,
-        single_frequency: bool, learned: &LearnedNoise) -> Self {
+        single_frequency: bool,
+        learned: &LearnedNoise,
+    ) -> Self {
         let (delay_m, sigma_m) = ionosphere_prior(products, site, sight, satellite, single_frequency);
         Self {
             satellite,
             last_seen: site.time,
             elevation_rad: sight.look.elevation_rad,
             ionosphere: filter.add(delay_m, sigma_m),
-            range_error: filter.add(0.0, range_error(sight, learned).sigma_m), code_offset: filter.add(0.0, noise::CODE_OFFSET_SIGMA_M),
+            range_error: filter.add(0.0, range_error(sight, learned).sigma_m),
+            code_offset: filter.add(0.0, noise::CODE_OFFSET_SIGMA_M),
             clock_error: None,
             channels: Default::default(),
             arcs: Default::default(),
@@ -86,7 +89,9 @@ impl Track {
 
     pub fn states(&self) -> impl Iterator<Item = StateId> {
         let channels = self.channels.iter().flatten().flat_map(|channel| [channel.bias_error, channel.multipath]);
-        let own = [Some(self.ionosphere), Some(self.range_error), Some(self.code_offset), self.clock_error].into_iter().chain(channels);
+        let own = [Some(self.ionosphere), Some(self.range_error), Some(self.code_offset), self.clock_error]
+            .into_iter()
+            .chain(channels);
         own.flatten().chain(self.arcs.iter().flat_map(Arcs::states))
     }
 
@@ -165,12 +170,13 @@ impl Track {
     pub fn tune(
         &mut self,
         filter: &mut Kalman,
-        plan: &Plan, signal: Signal,
+        plan: &Plan,
+        signal: Signal,
         time: GpsTime,
         retired: &mut Vec<StateId>,
     ) -> bool {
         let (products, has_pair) = (plan.products, self.channels[..2].iter().all(Option::is_some));
-let slot = &mut self.channels[signal.band.index()];
+        let slot = &mut self.channels[signal.band.index()];
         let same = slot.filter(|channel| channel.signal == signal);
         if same.is_some_and(|channel| time < channel.biases_until) {
             return false;
@@ -187,14 +193,22 @@ let slot = &mut self.channels[signal.band.index()];
             retired.extend(slot.iter().flat_map(|channel| [channel.bias_error, channel.multipath]).flatten());
             filter.propagate(self.ionosphere, 1.0, (3.0 * step_m).powi(2));
         }
-        let useful = code_bias.origin != CodeBiasOrigin::Unknown || phase_bias.is_some() || !has_pair || plan.estimates_code_biases;
-let new_error = || noise::code_bias_sigma_m(code_bias.origin, signal.band).filter(|_| useful).map(|sigma_m| filter.add(0.0, sigma_m));
+        let useful = code_bias.origin != CodeBiasOrigin::Unknown
+            || phase_bias.is_some()
+            || !has_pair
+            || plan.estimates_code_biases;
+        let new_error = || {
+            noise::code_bias_sigma_m(code_bias.origin, signal.band)
+                .filter(|_| useful)
+                .map(|sigma_m| filter.add(0.0, sigma_m))
+        };
         *slot = Some(Channel {
             signal,
             code_bias,
             phase_bias,
             biases_until: products.biases.next_change(self.satellite, time),
-            bias_error: kept.and_then(|channel| channel.bias_error).or_else(new_error), useful,
+            bias_error: kept.and_then(|channel| channel.bias_error).or_else(new_error),
+            useful,
             multipath: kept.and_then(|channel| channel.multipath),
             last_used: kept.and_then(|channel| channel.last_used),
         });
@@ -227,8 +241,12 @@ impl Channel {
 
 fn range_error(sight: &Sight, learned: &LearnedNoise) -> noise::Markov {
     let broadcast = matches!(sight.clock_origin, ClockOrigin::Broadcast(_));
-    let mut error =
-        noise::range_error(noise::slant(sight.look.elevation_rad), learned.range.value, broadcast, sight.satellite_calibration.is_some());
+    let mut error = noise::range_error(
+        noise::slant(sight.look.elevation_rad),
+        learned.range.value,
+        broadcast,
+        sight.satellite_calibration.is_some(),
+    );
     if let Some(calibration) = sight.satellite_calibration.filter(|_| sight.attitude_uncertain) {
         // A wrong yaw swings the antenna around the centre of mass; the Earth subtends a quarter of a radian.
         let arm_m = calibration.antenna.patterns[0].offset_m.xy().norm();

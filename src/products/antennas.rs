@@ -81,9 +81,11 @@ impl Antennas {
         self.satellites.get(&satellite)?.iter().find(|calibration| calibration.antenna.valid.contains(time))
     }
 
-    pub fn has_satellites(&self) -> bool { !self.satellites.is_empty() }
+    pub fn has_satellites(&self) -> bool {
+        !self.satellites.is_empty()
+    }
 
-pub fn has_satellites_of(&self, system: System) -> bool {
+    pub fn has_satellites_of(&self, system: System) -> bool {
         self.satellites.keys().any(|satellite| satellite.system == system)
     }
 

@@ -103,7 +103,9 @@ impl Products {
         for source in sources.iter_mut().filter(|source| source.has_phases()) {
             notices.extend(check_against_clocks(source, &clock_files));
         }
-        sources.sort_by_cached_key(|source| (source.broadcast, !source.has_phases(), !source.own, latency_rank(&source.name)));
+        sources.sort_by_cached_key(|source| {
+            (source.broadcast, !source.has_phases(), !source.own, latency_rank(&source.name))
+        });
 
         let wanted = clock_files.iter().find_map(|file| antenna_generation(file.antenna_model.as_deref()?));
         antennas.sort_by_key(|file| satellite_model(file).and_then(antenna_generation) != wanted);

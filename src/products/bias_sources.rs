@@ -15,8 +15,8 @@ pub struct BiasSource {
     pub assumes_antenna_offsets: bool,
     /// Made of broadcast group delays, which are coarse.
     pub broadcast: bool,
-/// Estimated by Trilane, and so given on purpose.
-pub own: bool,
+    /// Estimated by Trilane, and so given on purpose.
+    pub own: bool,
     /// Sorted by observable, then by time.
     rows: BTreeMap<Satellite, Vec<BiasRow>>,
 }
@@ -44,7 +44,8 @@ impl BiasSource {
     pub fn absolute(file: &BiasFile) -> Self {
         Self {
             clock_agency: file.clock_product.as_ref().map_or(&file.agency, |(agency, _)| agency).clone(),
-            assumes_antenna_offsets: file.antenna_model.is_some(), own: file.clock_product.is_some(),
+            assumes_antenna_offsets: file.antenna_model.is_some(),
+            own: file.clock_product.is_some(),
             ..Self::new(file.name.clone(), file.rows.iter().filter(|row| row.relative_to.is_none()).copied())
         }
     }

@@ -13,7 +13,9 @@ const REACH_S: f64 = 900.0;
 struct Series {
     source: usize,
     samples: Vec<(GpsTime, f64)>,
-    span: Span, interval_s: f64, walk_m2_s: f64,
+    span: Span,
+    interval_s: f64,
+    walk_m2_s: f64,
 }
 
 impl Series {
@@ -36,15 +38,20 @@ impl Series {
         Some(Self {
             source,
             span: if closes_day { Span { end: midnight + 0.5, ..span } } else { span },
-            samples, interval_s, walk_m2_s }) }
+            samples,
+            interval_s,
+            walk_m2_s,
+        })
+    }
 
-/// Most files have no gaps, so the place can be computed instead of searched for.
-fn first_after(&self, time: GpsTime) -> usize {
-let guess = ((time - self.span.start) / self.interval_s) as usize;
-match self.samples.get(guess..).and_then(<[_]>::first_chunk) {
-Some([before, after]) if before.0 <= time && time < after.0 => guess + 1,
-_ => self.samples.partition_point(|sample| sample.0 <= time),
-} }
+    /// Most files have no gaps, so the place can be computed instead of searched for.
+    fn first_after(&self, time: GpsTime) -> usize {
+        let guess = ((time - self.span.start) / self.interval_s) as usize;
+        match self.samples.get(guess..).and_then(<[_]>::first_chunk) {
+            Some([before, after]) if before.0 <= time && time < after.0 => guess + 1,
+            _ => self.samples.partition_point(|sample| sample.0 <= time),
+        }
+    }
 }
 
 /// The straight line between two samples of a clock.

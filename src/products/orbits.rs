@@ -85,9 +85,11 @@ impl Orbits {
         Some(arc.interpolate(time))
     }
 
-    pub fn has_satellites_of(&self, system: System) -> bool { self.satellites.iter().any(|(satellite, arcs)| satellite.system == system && !arcs.is_empty()) }
+    pub fn has_satellites_of(&self, system: System) -> bool {
+        self.satellites.iter().any(|(satellite, arcs)| satellite.system == system && !arcs.is_empty())
+    }
 
-/// The spans in which some satellite has an orbit, in time order.
+    /// The spans in which some satellite has an orbit, in time order.
     pub fn coverage(&self) -> Vec<Span> {
         Span::union(self.satellites.values().flatten().map(|arc| Span { start: arc.start, end: arc.end() + REACH_S }))
     }
@@ -113,7 +115,6 @@ fn arcs(samples: BTreeMap<GpsTime, (Vec3, f64, bool)>) -> Vec<Arc> {
 mod tests {
     use super::*;
     use crate::formats::records::OrbitSample;
-    
 
     const SATELLITE: Satellite = Satellite::new(System::Galileo, 1);
     const RATE_RAD_S: f64 = 1.24e-4;
