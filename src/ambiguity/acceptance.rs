@@ -4,7 +4,6 @@ use nalgebra::DVector;
 
 use super::lambda::rounding_success_rate;
 use super::{Decorrelated, Floats};
-use crate::gnss::tune;
 
 /// For each ambiguity, its integer if one was accepted.
 pub type Verdicts = Vec<Option<f64>>;
@@ -84,12 +83,15 @@ pub fn fix_by_posterior(mut floats: Floats, risk: f64) -> Verdicts {
     let Some(weight) = floats.subset(&open).covariance.cholesky().map(|factor| factor.inverse()) else {
         return verdicts;
     };
-    let vague = tune!("VAGUE", 0.25).powi(2);
-    open = open.iter().enumerate().filter(|&(k, _)| 1.0 / weight[(k, k)] < vague).map(|(_, &i)| i).collect();
+    const VAGUE_CYCLES2: f64 = 0.25 * 0.25;
+    open = open.iter().enumerate().filter(|&(k, _)| 1.0 / weight[(k, k)] < VAGUE_CYCLES2).map(|(_, &i)| i).collect();
 
-    for _ in 0..tune!("TRIES", 4.0) as usize {
+    // Each try leaves out one biased ambiguity. A weak problem is not worth a search.
+    const TRIES: usize = 4;
+    const MIN_SUCCESS_RATE: f64 = 0.3;
+    for _ in 0..TRIES {
         let subset = floats.subset(&open);
-        let problem = Decorrelated::new(&subset).filter(|problem| problem.success_rate() > tune!("MINSR", 0.3));
+        let problem = Decorrelated::new(&subset).filter(|problem| problem.success_rate() > MIN_SUCCESS_RATE);
         let Some((problem, best)) = problem.and_then(|p| p.nearest(1)?.pop().map(|best| (p, best))) else { break };
         let (suspect, squared_sigmas) = most_biased(&subset, &best.integers);
         if squared_sigmas > BIASED_SQUARED_SIGMAS || !fits(best.squared_norm, open.len()) {

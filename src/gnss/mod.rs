@@ -33,12 +33,3 @@ macro_rules! serde_as_text {
     };
 }
 use serde_as_text;
-
-macro_rules! tune {
-    ($name:literal, $value:expr) => {{
-        static VALUE: std::sync::LazyLock<f64> =
-            std::sync::LazyLock::new(|| std::env::var($name).ok().and_then(|v| v.parse().ok()).unwrap_or($value));
-        *VALUE
-    }};
-}
-pub(crate) use tune;

@@ -66,6 +66,10 @@ impl Kalman {
         self.covariance[self.cell(self.place(a), self.place(b))]
     }
 
+    pub fn mean_and_variance(&self, id: StateId) -> (f64, f64) {
+        (self.value(id), self.covariance(id, id))
+    }
+
     pub fn evaluate(&self, row: &[(StateId, f64)]) -> f64 {
         row.iter().map(|&(id, factor)| factor * self.value(id)).sum()
     }

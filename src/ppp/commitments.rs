@@ -7,8 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::LaneFix;
 use super::fixing::{Fix, FixedLane};
 use super::track::Track;
-use crate::gnss::{GpsTime, Satellite, tune};
+use crate::gnss::{GpsTime, Satellite};
 use crate::kalman::{Kalman, StateId};
+
+/// Wrong fixes come early and do not last this long.
+const LONG_S: f64 = 600.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Commitments {
@@ -35,13 +38,13 @@ impl Commitments {
             if fixed && *known != lineage {
                 (*known, *held_s) = (lineage, 0.0);
             }
-            *held_s = (*held_s + if fixed { elapsed_s } else { -elapsed_s }).clamp(0.0, 1200.0);
+            *held_s = (*held_s + if fixed { elapsed_s } else { -elapsed_s }).clamp(0.0, 2.0 * LONG_S);
         }
     }
 
     /// Commits the long-held lanes of the satellites whose arcs are `ending`.
     pub fn commit_ending(&mut self, filter: &mut Kalman, ending: impl Fn(Satellite) -> bool) {
-        let held = |satellite| self.held.get(&satellite).is_some_and(|held| held.1 >= tune!("HELD", 600.0));
+        let held = |satellite| self.held.get(&satellite).is_some_and(|held| held.1 >= LONG_S);
         let due = |lane: &mut FixedLane| {
             (ending(lane.satellite) || ending(lane.reference)) && held(lane.satellite) && held(lane.reference)
         };

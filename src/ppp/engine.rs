@@ -17,7 +17,7 @@ use super::site::Site;
 use super::tally::Tally;
 use super::{LaneFix, Mode};
 use crate::formats::records::Epoch;
-use crate::gnss::{GpsTime, Metres, SPEED_OF_LIGHT_M_S, Vec3, tune};
+use crate::gnss::{GpsTime, Metres, SPEED_OF_LIGHT_M_S, Vec3};
 use crate::kalman::Kalman;
 
 /// An epoch's equations with what is needed to report any estimate of its states.
@@ -176,21 +176,10 @@ impl<'a> Engine<'a> {
         });
         let interrupted = std::mem::take(&mut self.interrupted);
         let mut satellites = constellation.equations(plan, filter, receiver, site, sights, interrupted, tally);
-        let range_error = |filter: &Kalman, own: &SatelliteEquations| {
-            (filter.value(own.range_error), filter.covariance(own.range_error, own.range_error))
-        };
-        let predicted: Vec<_> = satellites.iter().map(|own| range_error(filter, own)).collect();
+        let predicted: Vec<_> = satellites.iter().map(|own| filter.mean_and_variance(own.range_error)).collect();
         screening.update(filter, &mut satellites);
-        for (own, (value, variance)) in
-            satellites.iter().zip(predicted).filter(|(own, _)| own.steady && own.phases != 0)
-        {
-            constellation.learned.phase[own.satellite.system as usize]
-                .learn(own.phase_chi_square, own.phases.count_ones() as f64);
-            // An update moves a state by as much, in the mean square, as it takes from its variance.
-            let (updated, remaining) = range_error(filter, own);
-            if variance - remaining > 1e-12 {
-                constellation.learned.range.learn((updated - value).powi(2) / (variance - remaining), 1.0);
-            }
+        for (own, predicted) in satellites.iter().zip(predicted) {
+            constellation.learned.learn(own, predicted, filter.mean_and_variance(own.range_error));
         }
         for satellite in &mut satellites {
             let restarted = constellation.react(filter, satellite, site.time, tally);
@@ -213,7 +202,7 @@ impl<'a> Engine<'a> {
         let (core, tracks) = (&self.receiver.core, &self.constellation.tracks);
         self.fix = Fix::new(&self.filter, core, tracks, site.time, self.plan, &self.fix);
         let narrow_misfits = self.fix.misfits.iter().filter(|misfit| misfit.1 == LaneFix::Narrow).count();
-        self.is_fixed = self.fix.narrow_lanes() >= (tune!("FEW", 4.0) as usize).max(4 * narrow_misfits)
+        self.is_fixed = self.fix.narrow_lanes() >= FEWEST_NARROW_LANES.max(4 * narrow_misfits)
             && is_centimetre_level(&site.enu_rotation, &self.fix.covariance);
         self.tally.fix(&self.fix);
         self.commitments.remember(self.is_fixed.then_some(&self.fix), tracks, elapsed_s);
@@ -223,5 +212,7 @@ impl<'a> Engine<'a> {
 /// Integers determine a position only if they leave it this precise; a few in poor geometry do not.
 pub fn is_centimetre_level(enu_rotation: &nalgebra::Matrix3<f64>, covariance: &nalgebra::Matrix6<f64>) -> bool {
     let local = enu_rotation * covariance.fixed_view::<3, 3>(0, 0) * enu_rotation.transpose();
-    local[(0, 0)] + local[(1, 1)] < tune!("FH", 0.025).powi(2) && local[(2, 2)] < tune!("FV", 0.05).powi(2)
+    const HORIZONTAL_SIGMA_M: f64 = 0.025;
+    const VERTICAL_SIGMA_M: f64 = 0.05;
+    local[(0, 0)] + local[(1, 1)] < HORIZONTAL_SIGMA_M.powi(2) && local[(2, 2)] < VERTICAL_SIGMA_M.powi(2)
 }

@@ -8,8 +8,16 @@ use super::receiver::{Core, Group};
 use super::track::{Track, bias_drifts};
 use super::{Fixing, LaneFix};
 use crate::ambiguity::{Floats, Verdicts, fix_by_posterior, fix_by_ratio, fix_by_rounding};
-use crate::gnss::{GpsTime, Satellite, System, tune};
+use crate::gnss::{GpsTime, Satellite, System};
 use crate::kalman::{Equation, Kalman, Row, StateId};
+use crate::products::OffsetChange;
+
+/// The posterior probability of other integers at which a lane is still accepted.
+const RISK: f64 = 5e-3;
+/// What good phase biases leave: 3 mm in the narrow lane, and under a millimetre between bands.
+const SLACK: Slack = Slack { common: 0.025, per_band: 0.003 };
+/// With 14 mm of antenna offset unaccounted for.
+const REESTIMATED_SLACK: Slack = Slack { common: 0.13, ..SLACK };
 
 /// The core states whose covariance is reported.
 const REPORTED: usize = 6;
@@ -62,7 +70,7 @@ impl Fix {
         let floats = lanes.floats(filter);
         let verdicts = match plan.options.ar {
             Fixing::Cascade => cascade(&lanes, floats.clone()),
-            _ => fix_by_posterior(floats.clone(), tune!("RISK", 5e-3)),
+            _ => fix_by_posterior(floats.clone(), RISK),
         };
         let reported = &core.all()[..REPORTED];
         let float = Self {
@@ -154,23 +162,14 @@ fn member(plan: &Plan, track: &Track, time: GpsTime) -> Option<Member> {
         row.extend(channel.bias_error.zip(bias.per_code_bias).map(|(id, factor)| (id, -factor)));
         Some(Variable { band, row, offset_cycles: if bias_drifts(band) { 0.0 } else { bias.value.0 } })
     };
-    // Galileo's antenna offsets are measured, and differ between antenna models by a common shift alone. The others'
-    // are estimated anew for each model, by a centimetre or two, or replaced by the maker's values for each band.
-    let reestimated = plan.other_antenna_model.is_some() && track.satellite.system != System::Galileo;
-    let calibration = plan.products.antennas.satellite(track.satellite, time).filter(|_| reestimated);
-    let replaced = calibration.is_some_and(|antenna| {
-        let [a, b] = track.satellite.system.clock_pair().map(|band| antenna.pattern(band).offset_m);
-        a != b
-    });
-    let slack = Slack {
-        common: if reestimated { tune!("SLG", 0.13) } else { tune!("SLC", 0.025) },
-        per_band: tune!("SLB", 0.003),
-    };
+    let calibration = plan.other_antenna_model.and_then(|_| plan.products.antennas.satellite(track.satellite, time));
+    let change = calibration.map(|calibration| calibration.offset_change(track.satellite, time));
+    let slack = if change == Some(OffsetChange::Reestimated) { REESTIMATED_SLACK } else { SLACK };
     let member = Member {
         slack,
         satellite: track.satellite,
         variables: (0..track.arcs.len()).filter_map(variable).collect(),
-        narrow: !track.turning && !replaced,
+        narrow: !track.turning && change != Some(OffsetChange::Replaced),
     };
     (member.variables.len() >= 2).then_some(member)
 }

@@ -1,6 +1,7 @@
 //! The parts of the stochastic model that a run learns from its own data, since receivers and weather differ.
 
-use crate::gnss::{Band, MAX_BANDS, System, tune};
+use super::equations::SatelliteEquations;
+use crate::gnss::{Band, MAX_BANDS, System};
 
 #[derive(Clone, Debug, Default)]
 pub struct LearnedNoise {
@@ -9,6 +10,21 @@ pub struct LearnedNoise {
     pub phase: [VarianceFactor; System::ALL.len()],
     /// Scales the variance of the range errors, which a weather front raises severalfold.
     pub range: VarianceFactor,
+}
+
+impl LearnedNoise {
+    /// Learns from a satellite's update, given the mean and variance of its range error before and after.
+    pub fn learn(&mut self, satellite: &SatelliteEquations, before: (f64, f64), after: (f64, f64)) {
+        if !satellite.steady || satellite.phases == 0 {
+            return;
+        }
+        self.phase[satellite.satellite.system as usize]
+            .learn(satellite.phase_chi_square, satellite.phases.count_ones() as f64);
+        // An update moves a state by as much, in the mean square, as it takes from its variance.
+        if before.1 - after.1 > 1e-12 {
+            self.range.learn((after.0 - before.0).powi(2) / (before.1 - after.1), 1.0);
+        }
+    }
 }
 
 /// A factor that is steered until normalised squared innovations average one.
@@ -20,16 +36,18 @@ pub struct VarianceFactor {
 
 impl Default for VarianceFactor {
     fn default() -> Self {
-        Self { value: tune!("VF0", 2.0), samples: tune!("VFN", 20.0) }
+        // It starts on the cautious side.
+        Self { value: 2.0, samples: 20.0 }
     }
 }
 
 impl VarianceFactor {
     /// Takes a chi-square statistic. It is bounded, so that a slip moves the factor little and lasting noise much.
     pub fn learn(&mut self, chi_square: f64, freedom: f64) {
-        self.samples = (self.samples + freedom).min(tune!("VFM", 200.0) * freedom);
+        const MEMORY: f64 = 200.0;
+        self.samples = (self.samples + freedom).min(MEMORY * freedom);
         let excess = chi_square.min(freedom + 10.0) - freedom;
-        self.value = (self.value * (1.0 + tune!("VFG", 2.0) * excess / self.samples)).clamp(tune!("VFL", 0.7), 200.0);
+        self.value = (self.value * (1.0 + 2.0 * excess / self.samples)).clamp(0.7, 200.0);
     }
 }
 
@@ -55,7 +73,7 @@ impl CodeNoise {
 
     /// At the zenith. The floor guards against receivers that smooth their codes.
     pub fn sigma_m(&self, band: Band) -> f64 {
-        (tune!("CW", 1.1) * self.bands[band.system() as usize][band.index()].0.sqrt()).max(tune!("CMIN", 0.06))
+        (1.1 * self.bands[band.system() as usize][band.index()].0.sqrt()).max(0.06)
     }
 }
 
@@ -78,9 +96,7 @@ impl IonosphereTrend {
     /// The expected change and its variance.
     pub fn predict(&self, elapsed_s: f64) -> (f64, f64) {
         let change_m = self.rate_m_s * elapsed_s;
-        let walk_m2_s = tune!("IONF", 4.0) * self.scatter_m2_s
-            + tune!("IONM", 0.0005).powi(2)
-            + Self::UNKNOWN_M2_S / (1.0 + self.samples).powi(4);
+        let walk_m2_s = 4.0 * self.scatter_m2_s + 0.0005f64.powi(2) + Self::UNKNOWN_M2_S / (1.0 + self.samples).powi(4);
         // Over a gap the trend itself changes.
         (change_m, walk_m2_s * elapsed_s * (elapsed_s / 60.0).max(1.0) + (0.3 * change_m).powi(2))
     }

@@ -8,7 +8,7 @@ use super::plan::Plan;
 use super::tally::Tally;
 use super::{Fixing, Mode, Status};
 use crate::gnss::{Error, Notice, Span, System};
-use crate::products::CodeBiasOrigin;
+use crate::products::{CodeBiasOrigin, OffsetChange};
 
 fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
@@ -203,6 +203,15 @@ fn antennas(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
         ));
     }
     if let Some((theirs, ours)) = plan.other_antenna_model.zip(products.antenna_model.as_deref()) {
+        let change =
+            |satellite| Some(products.antennas.satellite(satellite, span.start)?.offset_change(satellite, span.start));
+        let replaced = list(tally.used.iter().filter(|&&satellite| change(satellite) == Some(OffsetChange::Replaced)));
+        if !replaced.is_empty() && !plan.fixable.is_empty() {
+            let message = format!(
+                "The narrow lanes of {replaced} stay float: their antenna offsets differ between {theirs} and {ours}."
+            );
+            all.push(Notice::note("satellite-antenna-changed", message));
+        }
         let message = format!(
             "The products were made with antenna model {theirs}, but the antenna file is {ours}, of another frame. That can \
              shift the height by about a centimetre and hinder fixing. Use the products' own ANTEX file."

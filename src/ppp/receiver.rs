@@ -2,7 +2,7 @@
 
 use super::code_fix::CodeFix;
 use super::noise::{GRADIENT, UNKNOWN_SIGMA_M, WET_DELAY_SIGMA_M, WET_DELAY_WALK_M};
-use crate::gnss::{Band, Satellite, Signal, System, Vec3, tune};
+use crate::gnss::{Band, Satellite, Signal, System, Vec3};
 use crate::kalman::{Kalman, StateId};
 
 /// Satellites whose signals a receiver delays alike. BeiDou's second and third generation differ.
@@ -29,7 +29,7 @@ impl Delay {
     /// The first sigma, and the random walk in metres per root second.
     fn noise(self) -> (f64, f64) {
         match self {
-            Self::System(_) => (UNKNOWN_SIGMA_M, tune!("ISB", 1e-4)),
+            Self::System(_) => (UNKNOWN_SIGMA_M, 1e-4),
             Self::Code(..) => (10.0, 3e-4),
             Self::Phase(_) => (0.01, 1e-5),
         }

@@ -1,7 +1,6 @@
 //! The measurement update, with code outliers and cycle slips found from the innovations.
 
 use super::equations::{SatelliteEquations, rows};
-use crate::gnss::tune;
 use crate::kalman::{Block, Kalman, RowSet, Snapshot};
 
 /// Buffers that are reused from epoch to epoch.
@@ -62,7 +61,7 @@ impl Screening {
 
 /// Far out in the chi-square tail, since real errors have heavier tails than normal ones.
 fn limit(rows: RowSet) -> f64 {
-    tune!("GATE", 24.0) + 3.0 * rows.count_ones() as f64
+    24.0 + 3.0 * rows.count_ones() as f64
 }
 
 /// The equations that fit: the codes among themselves, then the phases given the codes; and the

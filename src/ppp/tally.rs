@@ -9,7 +9,7 @@ use super::fixing::Fix;
 use super::range_model::Sight;
 use super::selection::Observed;
 use super::track::Channel;
-use crate::gnss::{Band, GpsTime, Satellite, Signal, Span, System, tune};
+use crate::gnss::{Band, GpsTime, Satellite, Signal, Span, System};
 use crate::products::{CodeBiasOrigin, Products};
 
 #[derive(Clone, Debug, Default)]
@@ -92,8 +92,7 @@ impl Tally {
             let (all, worst) = (own.clone().sum::<usize>(), own.max()?);
             let lanes = (self.fixed_lanes[system as usize][kind as usize] + all) as f64;
             // One bad satellite is left float by itself, and does not condemn the product.
-            (all - worst >= 10 && (all - worst) as f64 > tune!("MISFIT", 0.06) * lanes)
-                .then_some((system, all as f64 / lanes))
+            (all - worst >= 10 && (all - worst) as f64 > 0.06 * lanes).then_some((system, all as f64 / lanes))
         };
         let shares =
             System::ALL.into_iter().flat_map(|system| [LaneFix::Wide, LaneFix::Narrow].map(|kind| share(system, kind)));

@@ -1,5 +1,6 @@
 //! Orbit, clock, bias, attitude and antenna of a satellite at a time.
 
+mod antenna_history;
 mod antennas;
 mod assembly;
 mod attitude;
@@ -12,6 +13,7 @@ mod earth_rotation;
 mod ionosphere;
 mod orbits;
 
+pub use antenna_history::OffsetChange;
 pub use antennas::Calibration;
 pub use assembly::{Products, antenna_generation};
 pub use attitude::Attitudes;
