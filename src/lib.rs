@@ -42,6 +42,9 @@ pub mod cli;
 #[cfg(test)]
 mod test_data;
 
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod engine_tests;
+
 pub use gnss::{Error, GpsTime, Notice, Severity};
 pub use intake::Intake;
 pub use ppp::{EpochSolution, Fixing, Mode, Options, Position, Solution, Status};
