@@ -18,9 +18,6 @@ use crate::products::{CodeBiasOrigin, Products};
 /// Several samples an interval also catch the satellites that rise or set within it.
 const SAMPLING_S: f64 = INTERVAL_S / 3.0;
 
-/// A held position has a sigma of a millimetre. Only an error of several centimetres pulls it this far.
-const LARGEST_PULL_M: f64 = 0.005;
-
 /// Solves a station with float ambiguities, held at its position if that is known. Phase biases are ignored.
 pub fn solve_station(
     observations: &Observations,
@@ -33,12 +30,7 @@ pub fn solve_station(
     let mut station = StationAmbiguities::new(&observations.marker_name);
     station.xyz_m = Some(known_xyz_m.unwrap_or(float.xyz_m).into());
     station.held = known_xyz_m.is_some();
-    let strained = known_xyz_m.filter(|known_m| (float.xyz_m - known_m).norm() > LARGEST_PULL_M).map(|_| {
-        let message = "The observations do not fit the position that the station is held at, which spoils its narrow \
-                       lanes. Check the position, its frame and epoch, and the antenna height.";
-        Notice::warning("known-position-misfit", message)
-    });
-    station.warnings = notice.flatten().into_iter().chain(strained).chain(float.notices).collect();
+    station.warnings = notice.flatten().into_iter().chain(float.notices).collect();
     station.records = records(&float.samples);
     let times = || station.records.iter().map(|record| record.time);
     let (Some(start), Some(last)) = (times().min(), times().max()) else {

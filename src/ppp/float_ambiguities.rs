@@ -1,6 +1,6 @@
 //! A station's smoothed float ambiguities: what the FCB estimator needs of it.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, Matrix3};
 
 use super::engine::{Engine, Scene};
 use super::notices::{nothing_solved, notices};
@@ -73,12 +73,15 @@ pub fn float_ambiguities(
         return Err(Error::new("orbits-missing", message));
     }
     let (mut engine, mut checkpoints) = (Engine::new(&plan), Checkpoints::new(&plan));
-    let mut last = None;
+    let (mut first, mut last) = (None, None);
     for (index, epoch) in plan.selection.epochs.iter().enumerate() {
         checkpoints.offer(index, &engine);
-        last = engine.step(epoch).or(last);
+        if let Some(scene) = engine.step(epoch) {
+            last = Some(position(&engine, &scene));
+            first = first.or(last);
+        }
     }
-    let core = last.ok_or_else(|| nothing_solved(&plan, &engine.tally))?.core;
+    let (first, last) = first.zip(last).ok_or_else(|| nothing_solved(&plan, &engine.tally))?;
 
     let start_of = |time: GpsTime| time.start_of_day() + (time.seconds_of_day() / interval_s).floor() * interval_s;
     let mark = |engine: &mut Engine, scene: Scene, before: Option<GpsTime>| {
@@ -93,8 +96,30 @@ pub fn float_ambiguities(
         &mut |_| {},
     );
     samples.reverse();
-    let notices = notices(&plan, &engine.tally, engine.model.grid.loading.is_some());
-    Ok(FloatAmbiguities { xyz_m: core.position_m(|id| engine.filter.value(id)), samples, notices })
+    let mut notices = notices(&plan, &engine.tally, engine.model.grid.loading.is_some());
+    notices.extend(known_xyz_m.and_then(|_| misplacement(first, last)));
+    Ok(FloatAmbiguities { xyz_m: last.0, samples, notices })
+}
+
+fn position(engine: &Engine, scene: &Scene) -> (Vec3, Matrix3<f64>) {
+    let ids = scene.core.position;
+    (ids.map(|id| engine.filter.value(id)).into(), Matrix3::from_fn(|a, b| engine.filter.covariance(ids[a], ids[b])))
+}
+
+/// Ambiguities silently absorb a wrong held position. How little the position gave way, against how little its
+/// covariance shrank, still tells where the observations alone would put it.
+fn misplacement(first: (Vec3, Matrix3<f64>), last: (Vec3, Matrix3<f64>)) -> Option<Notice> {
+    const CHI_SQUARE_LIMIT: f64 = 30.0;
+    const HARMLESS_M: f64 = 0.03;
+    let pull_m = last.0 - first.0;
+    let weighted = (first.1 - last.1).cholesky()?.solve(&pull_m);
+    let distance_m = (first.1 * weighted).norm();
+    let message = format!(
+        "The observations put the marker {distance_m:.2} m from the position that it is held at, which spoils its \
+         narrow lanes. Check the position, its frame and epoch, and the antenna height."
+    );
+    (pull_m.dot(&weighted) > CHI_SQUARE_LIMIT && distance_m > HARMLESS_M)
+        .then(|| Notice::warning("known-position-misfit", message))
 }
 
 fn mark(engine: &mut Engine, time: GpsTime, start: GpsTime) -> (Vec<Pending>, Vec<StateId>) {

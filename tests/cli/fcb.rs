@@ -43,12 +43,12 @@ fn run(folder: &Path, line: &str, paths: &[PathBuf]) -> crate::Run {
 fn stations_solved_apart_give_the_same_product_and_it_fixes_another_station() {
     let folder = tempdir().unwrap();
     let (here, network) = (folder.path(), folder.path().join("network"));
-    let sky = "--hours 2 --systems E --no-phase-biases";
+    let sky = "--hours 2 --no-phase-biases";
     run(here, &format!("simulate --out network --stations 4 --radius 500 {sky}"), &[]).succeeded();
     let whole = run(here, "fcb network --out whole.bia --series series.csv --figures figures", &[]).succeeded();
     assert!(whole.stdout.contains("Stations: 4, of which 4 held") && !whole.stderr.contains("warning"), "{whole:?}");
     assert!(fs::read_to_string(here.join("series.csv")).unwrap().contains(",Galileo E5b,"));
-    assert_eq!(names_in(&here.join("figures")).len(), 11);
+    assert_eq!(names_in(&here.join("figures")).len(), 20);
 
     for station in ["R001", "R002", "R003", "R004"] {
         run(here, "fcb --ambiguities parts", &files(&network, &["SIM_", station])).succeeded();
@@ -64,9 +64,10 @@ fn stations_solved_apart_give_the_same_product_and_it_fixes_another_station() {
 
     let user = run(here, &format!("simulate --out user {sky}"), &[]).succeeded();
     let known = row(&user.stdout, "Synthetic", "SYNT")[0];
-    let compared = run(here, &format!("compare user whole.bia --station SYNT={known}"), &[]).succeeded();
+    let compared =
+        run(here, &format!("compare user whole.bia --systems EG --ar on --station SYNT={known}"), &[]).succeeded();
     let (error_cm, fixed, wrong) = triple_fixed(&compared.stdout, "Errors");
-    assert!(error_cm.iter().all(|&cm| cm < 3.0) && fixed >= 1.0 && wrong == 0.0, "{}", compared.stdout);
+    assert!(error_cm.iter().all(|&cm| cm < 3.0) && fixed == 2.0 && wrong == 0.0, "{}", compared.stdout);
 
     fs::write(here.join("other.bia"), product.replace("SIM SIM_synthetic", "GFZ GFZ0MGXRAP")).unwrap();
     let clocks = here.join("user/SIM_synthetic_2024-03-01_clocks.clk");
@@ -99,7 +100,7 @@ fn mistakes_are_named() {
     let xyz = numbers(row(&simulated.stdout, "Synthetic", "SYNT")[0]);
     let held_off =
         run(here, &format!("fcb one --out a.bia --station SYNT={},{},{}", xyz[0], xyz[1] + 0.3, xyz[2]), &[]);
-    assert!(held_off.succeeded().stderr.contains("do not fit the position"));
+    assert!(held_off.succeeded().stderr.contains("m from the position that it is held at"));
 }
 
 #[test]
@@ -123,7 +124,8 @@ fn bor1_alone_agrees_with_code_and_fixes_its_hours() {
     let Some(set) = real_data("bor1-2024-035") else { return };
     let folder = tempdir().unwrap();
     let line = format!("fcb --systems E --station BOR1={BOR1} --out own.bia");
-    let output = trilane(folder.path(), &line, &[&set]).succeeded().stdout;
+    let crate::Run { stdout: output, stderr, .. } = trilane(folder.path(), &line, &[&set]).succeeded();
+    assert!(!stderr.contains("held at"), "{stderr}");
     for (lane, limit) in [("Galileo wide lane E1-E5a", 0.07), ("Galileo narrow lane 4E1-3E5a", 0.15)] {
         assert!(numbers(row(&output, "Differences", lane)[1])[0] < limit, "{output}");
         // E05 turns against its yaw law, which must not leave its series a cycle off.
