@@ -15,7 +15,7 @@ const LONG_S: f64 = 600.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Commitments {
-    /// The last epoch's lanes, if they determined the position.
+    /// The last epoch's lanes; the narrow ones only if they determined the position.
     lanes: Vec<FixedLane>,
     /// For how long each satellite's narrow lane has been part of such a fix, with its lineage.
     held: BTreeMap<Satellite, (StateId, f64)>,
@@ -28,13 +28,13 @@ pub fn lineage(track: &Track) -> Option<StateId> {
 }
 
 impl Commitments {
-    /// Notes an epoch's fix; `None` if the epoch is not fixed.
-    pub fn remember(&mut self, fix: Option<&Fix>, tracks: &[Track], elapsed_s: f64) {
-        self.lanes = fix.map_or_else(Vec::new, |fix| fix.lanes.clone());
+    /// Notes an epoch's fix, and whether it determined the position.
+    pub fn remember(&mut self, fix: &Fix, is_fixed: bool, tracks: &[Track], elapsed_s: f64) {
+        self.lanes = fix.lanes.iter().filter(|lane| is_fixed || lane.kind != LaneFix::Narrow).cloned().collect();
         for track in tracks {
             let Some(lineage) = lineage(track) else { continue };
             let (known, held_s) = self.held.entry(track.satellite).or_insert((lineage, 0.0));
-            let fixed = fix.is_some_and(|fix| fix.lane_of(track.satellite) == LaneFix::Narrow);
+            let fixed = is_fixed && fix.lane_of(track.satellite) == LaneFix::Narrow;
             if fixed && *known != lineage {
                 (*known, *held_s) = (lineage, 0.0);
             }

@@ -205,7 +205,7 @@ impl<'a> Engine<'a> {
         self.is_fixed = self.fix.narrow_lanes() >= FEWEST_NARROW_LANES.max(4 * narrow_misfits)
             && is_centimetre_level(&site.enu_rotation, &self.fix.covariance);
         self.tally.fix(&self.fix);
-        self.commitments.remember(self.is_fixed.then_some(&self.fix), tracks, elapsed_s);
+        self.commitments.remember(&self.fix, self.is_fixed, tracks, elapsed_s);
     }
 }
 
