@@ -339,7 +339,8 @@ fn clocks_for_part_of_the_span_say_which_hours() {
         ["ECJ02_26050100_01H.obs", "COD0MGXFIN_20261210000_01D_05M_ORB.SP3", "COD0MGXFIN_20261210000_01D_30S_CLK.CLK"];
     let inputs = Inputs(names.map(|name| (name, fs::read(folder.join(name)).unwrap())).into());
     let half = |text: &str| text[..text.find("AS G01       2026 05 01 00 30 30").unwrap()].to_string();
-    inputs.edited(names[2], half).solve(&[]).assert_warns(&["clock", "00:30", "00:59"]);
+    // Galileo comes first in each epoch, so its clocks of 00:30:30 are still there.
+    inputs.edited(names[2], half).solve(&[]).assert_warns(&["clocks-partial", "00:31:00", "00:59:30"]);
 }
 
 #[test]
