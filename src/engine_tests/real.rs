@@ -2,8 +2,9 @@
 
 use super::*;
 use crate::Mode;
-use crate::gnss::{Cycles, System};
+use crate::gnss::{Cycles, Metres, System};
 use crate::ppp::LaneFix;
+use crate::simulate::Random;
 
 const GFZ_BIASES: &str = "formats/GFZ0MGXRAP_20240350000_01D_01D_OSB.BIA";
 
@@ -110,4 +111,53 @@ fn the_forward_solution_uses_neither_later_data_nor_the_approximate_position() {
     let longer = solve(&session, &hours(&session, 3..5, &Options::default()));
     session.stations[0].approximate_xyz_m = Some(-BOR1_M);
     assert_eq!(solve(&session, &hours(&session, 3..4, &Options::default())).epochs, longer.epochs[..120]);
+}
+
+#[test]
+fn products_of_another_series_or_day_are_named() {
+    let paths = ["bor1-2024-035", "formats/COM21684.OBX"];
+    let Some(mut inputs) = intake(&paths, &[]).map(Intake::finish) else { return };
+    inputs.products.biases.iter_mut().for_each(|file| file.name = file.name.replace("OPSFIN", "MGXFIN"));
+    let session = Session::from_inputs(inputs);
+    let solution = solve(&session, &hours(&session, 6..7, &galileo(3)));
+    assert!(says(&solution, "biases-other-series") && says(&solution, "product-other-day"));
+}
+
+#[test]
+fn wild_observations_and_products_never_panic_or_give_a_wrong_fix() {
+    let Some(mut clean) = intake(&["bor1-2024-035"], &["_2024034", "_2024036", "BLQ"]).map(Intake::finish) else {
+        return;
+    };
+    clean.stations[0].epochs = clean.stations[0].epochs[600..660].to_vec();
+    for seed in 0..24 {
+        let (mut inputs, mut random) = (clean.clone(), Random::new(seed, "damage"));
+        let share = [0.002, 0.02, 0.5][seed as usize % 3];
+        let mut wild =
+            || if random.chance(share) { random.normal(1.0) * 10f64.powf(random.uniform(-1.0, 10.0)) } else { 0.0 };
+        for measurement in inputs.stations[0].epochs.iter_mut().flat_map(|epoch| &mut epoch.measurements) {
+            measurement
+                .code()
+                .into_iter()
+                .for_each(|(signal, code)| measurement.set_code(signal.mode, code + Metres(wild())));
+            measurement
+                .phase()
+                .into_iter()
+                .for_each(|(signal, phase)| measurement.set_phase(signal.mode, phase + Cycles(wild())));
+        }
+        for sample in inputs.products.orbits[0].satellites.values_mut().flatten().filter(|_| seed % 4 == 0) {
+            sample.position_m.iter_mut().for_each(|position_m| position_m.x += wild());
+            sample.clock_s.iter_mut().for_each(|clock_s| *clock_s += 1e-9 * wild());
+        }
+        let options = Options { smooth: seed % 5 == 0, ..if seed % 2 == 0 { Options::default() } else { kinematic() } };
+        match Session::from_inputs(inputs).solve(None, &options, &mut |_| {}) {
+            Ok(solution) => {
+                assert!(
+                    solution.epochs.iter().all(|e| e.xyz_m.iter().all(|m| m.is_finite()) && !is_wrong(e, &BOR1_M)),
+                    "seed {seed}"
+                );
+                assert!(share > 0.01 || solution.position.status == Status::Fixed, "seed {seed}");
+            }
+            Err(error) => assert!(share > 0.1 && error.code == "no-usable-satellite", "seed {seed}: {error}"),
+        }
+    }
 }

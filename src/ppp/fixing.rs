@@ -162,7 +162,7 @@ fn member(plan: &Plan, track: &Track, time: GpsTime) -> Option<Member> {
         row.extend(channel.bias_error.zip(bias.per_code_bias).map(|(id, factor)| (id, -factor)));
         Some(Variable { band, row, offset_cycles: if bias_drifts(band) { 0.0 } else { bias.value.0 } })
     };
-    let calibration = plan.other_antenna_model.and_then(|_| plan.products.antennas.satellite(track.satellite, time));
+    let calibration = plan.products.antennas.satellite(track.satellite, time).filter(|_| plan.biases_of_other_antennas);
     let change = calibration.map(|calibration| calibration.offset_change(track.satellite, time));
     let slack = if change == Some(OffsetChange::Reestimated) { REESTIMATED_SLACK } else { SLACK };
     let member = Member {

@@ -10,6 +10,7 @@ mod ephemerides;
 mod equations;
 mod fixing;
 mod float_ambiguities;
+mod forming;
 mod lanes;
 mod learned_noise;
 mod ledger;

@@ -17,6 +17,7 @@ fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
 /// All notices of a run. `has_loading` says whether an ocean-loading site was found.
 pub fn notices(plan: &Plan, tally: &Tally, has_loading: bool) -> Vec<Notice> {
     let mut all = plan.products.notices.clone();
+    all.extend(plan.products.unused_during(plan.selection.span()));
     all.extend(grade(plan));
     coverage(plan, tally, &mut all);
     antennas(plan, tally, &mut all);
@@ -206,7 +207,7 @@ fn antennas(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
         let change =
             |satellite| Some(products.antennas.satellite(satellite, span.start)?.offset_change(satellite, span.start));
         let replaced = list(tally.used.iter().filter(|&&satellite| change(satellite) == Some(OffsetChange::Replaced)));
-        if !replaced.is_empty() && !plan.fixable.is_empty() {
+        if !replaced.is_empty() && plan.biases_of_other_antennas && !plan.fixable.is_empty() {
             let message = format!(
                 "The narrow lanes of {replaced} stay float: their antenna offsets differ between {theirs} and {ours}."
             );

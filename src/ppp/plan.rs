@@ -17,6 +17,8 @@ pub struct Plan<'a> {
     pub single_frequency: bool,
     /// The antenna model that the products were made with, if the antenna file is of another generation.
     pub other_antenna_model: Option<&'a str>,
+    /// Whether the phase biases are too. Those estimated with the given antenna file have absorbed the difference.
+    pub biases_of_other_antennas: bool,
     /// The systems whose phase biases are trusted.
     pub fixable: Vec<System>,
     /// Holds the marker here; only the FCB estimator asks for that.
@@ -43,9 +45,11 @@ impl<'a> Plan<'a> {
         let clocks = products.clock_files.iter().filter(|file| file.span.overlaps(selection.span()));
         let made_with = clocks.filter_map(|file| file.antenna_model.as_deref()).next();
         let given = products.antenna_model.as_deref().and_then(antenna_generation);
+        let is_other = |model: &&str| antenna_generation(model).zip(given).is_some_and(|(a, b)| a != b);
+        let leading = products.biases.phase_sources().next().and_then(|source| source.antenna_model.as_deref());
         Ok(Self {
-            other_antenna_model: made_with
-                .filter(|model| antenna_generation(model).zip(given).is_some_and(|(a, b)| a != b)),
+            other_antenna_model: made_with.filter(is_other),
+            biases_of_other_antennas: leading.or(made_with).filter(is_other).is_some(),
             station,
             products,
             options,

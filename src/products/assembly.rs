@@ -3,7 +3,7 @@
 use super::antennas::Antennas;
 use super::bias_sources::BiasSource;
 use super::biases::{Biases, SatelliteBiases};
-use super::centre::{centre, differ, latency_rank};
+use super::centre::{centre, differ, latency_rank, series};
 use super::clocks::Clocks;
 use super::orbits::Orbits;
 use super::{Attitudes, Broadcast, IonosphereMaps, PoleSeries};
@@ -74,6 +74,8 @@ pub struct Products {
     pub clock_files: Vec<Provenance>,
     /// The satellite antennas' `SINEX CODE`, such as `IGS20_2405`.
     pub antenna_model: Option<String>,
+    /// The kind, name and span of each dated file that a run can do without.
+    optional_files: Vec<(&'static str, String, Span)>,
     /// What was set aside, and why.
     pub notices: Vec<Notice>,
 }
@@ -103,9 +105,25 @@ impl Products {
         for source in sources.iter_mut().filter(|source| source.has_phases()) {
             notices.extend(check_against_clocks(source, &clock_files));
         }
+        // A product that the user estimated was given on purpose, so it leads.
         sources.sort_by_cached_key(|source| {
-            (source.broadcast, !source.has_phases(), !source.own, latency_rank(&source.name))
+            (source.broadcast, !source.has_phases(), source.clock_file.is_none(), latency_rank(&source.name))
         });
+
+        let mut optional_files = Vec::new();
+        optional_files.extend(clock_files[..clocks.len()].iter().map(|file| ("clocks", file.name.clone(), file.span)));
+        optional_files.extend(
+            sources.iter().filter(|s| !s.broadcast).filter_map(|s| Some(("biases", s.name.clone(), s.span()?))),
+        );
+        optional_files.extend(
+            files
+                .ionosphere
+                .iter()
+                .map(|file| ("ionosphere maps", file.name.clone(), span_of(file.maps.iter().map(|map| map.time)))),
+        );
+        optional_files.extend(files.attitudes.iter().map(|file| {
+            ("attitudes", file.name.clone(), span_of(file.satellites.values().flatten().map(|sample| sample.0)))
+        }));
 
         let wanted = clock_files.iter().find_map(|file| antenna_generation(file.antenna_model.as_deref()?));
         antennas.sort_by_key(|file| satellite_model(file).and_then(antenna_generation) != wanted);
@@ -123,8 +141,19 @@ impl Products {
             weather_grid: files.weather_grid,
             orbit_files,
             clock_files,
+            optional_files,
             notices,
         }
+    }
+
+    /// Warns of each kind of optional file that was given, but only for other times.
+    pub fn unused_during(&self, observed: Span) -> impl Iterator<Item = Notice> {
+        let kinds = self.optional_files.chunk_by(|a, b| a.0 == b.0);
+        kinds.filter(move |files| !files.iter().any(|file| file.2.overlaps(observed))).map(move |files| {
+            let (kind, name, span) = &files[0];
+            let message = format!("{name} is not used: it covers {span}. Add the {kind} of {}.", observed.start.date());
+            Notice::warning("product-other-day", message)
+        })
     }
 
     pub fn biases_of(&self, satellite: Satellite, time: GpsTime) -> SatelliteBiases<'_> {
@@ -194,7 +223,16 @@ fn admit(file: Provenance, in_use: &mut Vec<Provenance>, orbits: &[Provenance], 
 /// Phase biases hold only with the clocks of their own centre; the code biases stay usable.
 fn check_against_clocks(source: &mut BiasSource, clocks: &[Provenance]) -> Option<Notice> {
     let span = source.span()?;
-    let clock = clocks.iter().find(|clock| clock.span.overlaps(span) && differ(&clock.agency, &source.clock_agency))?;
+    let mut clocks = clocks.iter().filter(|clock| clock.span.overlaps(span));
+    let Some(clock) = clocks.clone().find(|clock| differ(&clock.agency, &source.clock_agency)) else {
+        let (ours, clock) = (series(source.clock_file.as_ref().unwrap_or(&source.name))?, clocks.next()?);
+        let theirs = series(&clock.name).filter(|&theirs| theirs != ours)?;
+        let message = format!(
+            "The phase biases of {} belong to the {ours} clocks, but {} is of the {theirs} series. They may not fit; use the products of one series.",
+            source.name, clock.name
+        );
+        return Some(Notice::warning("biases-other-series", message));
+    };
     source.drop_phases();
     let message = format!(
         "The phase biases of {} belong to {}'s clocks, but {} is from {}, so they fix no ambiguities. \

@@ -11,12 +11,12 @@ pub struct BiasSource {
     pub name: String,
     /// The centre whose clocks its phase biases belong to.
     pub clock_agency: String,
-    /// Whether it was made with per-band antenna offsets applied.
-    pub assumes_antenna_offsets: bool,
+    /// The model whose per-band antenna offsets it was made with, if any.
+    pub antenna_model: Option<String>,
     /// Made of broadcast group delays, which are coarse.
     pub broadcast: bool,
-    /// Estimated by Trilane, and so given on purpose.
-    pub own: bool,
+    /// The clock file that a product of Trilane's was made with.
+    pub clock_file: Option<String>,
     /// Sorted by observable, then by time.
     rows: BTreeMap<Satellite, Vec<BiasRow>>,
 }
@@ -44,8 +44,8 @@ impl BiasSource {
     pub fn absolute(file: &BiasFile) -> Self {
         Self {
             clock_agency: file.clock_product.as_ref().map_or(&file.agency, |(agency, _)| agency).clone(),
-            assumes_antenna_offsets: file.antenna_model.is_some(),
-            own: file.clock_product.is_some(),
+            antenna_model: file.antenna_model.clone(),
+            clock_file: file.clock_product.as_ref().map(|(_, name)| name.clone()),
             ..Self::new(file.name.clone(), file.rows.iter().filter(|row| row.relative_to.is_none()).copied())
         }
     }
@@ -65,7 +65,7 @@ impl BiasSource {
             absolute.map(move |(signal, m)| row(satellite, Observable::Code(signal), Span { start, end }, Metres(m)))
         });
         Self {
-            assumes_antenna_offsets: files.iter().all(|file| file.antenna_model.is_some()),
+            antenna_model: files.iter().find_map(|file| file.antenna_model.clone()),
             ..Self::new(files.iter().map(|file| file.name.as_str()).collect::<Vec<_>>().join(", "), rows)
         }
     }

@@ -82,7 +82,7 @@ impl SatelliteBiases<'_> {
     /// A product made without per-band antenna offsets has them inside its biases, so they are taken out.
     fn value_m(&self, source: &BiasSource, observable: Observable) -> Option<f64> {
         let (Observable::Code(signal) | Observable::Phase(signal)) = observable;
-        let included_m = if source.assumes_antenna_offsets { 0.0 } else { self.antenna_m[signal.band.index()] };
+        let included_m = if source.antenna_model.is_some() { 0.0 } else { self.antenna_m[signal.band.index()] };
         Some(source.value_m(self.satellite, observable, self.time)? - included_m)
     }
 
