@@ -4,7 +4,10 @@ import { element, fill } from "./dom.js";
 import { wasmModule } from "./wasm.js";
 import { Zoom } from "./zoom.js";
 
-/** @import { Chart, Frame, Range } from "../pkg/trilane.js" */
+/** @import { Chart, Frame, Range, Series } from "../pkg/trilane.js" */
+/** @typedef {number[] | Float64Array} Values */
+/** @typedef {Omit<Series, "x" | "y" | "spread"> & { x: Values, y: Values, spread?: Values }} ShownSeries */
+/** @typedef {Omit<Chart, "series"> & { series: ShownSeries[] }} Shown A chart whose values may be typed arrays. */
 
 const DARK = matchMedia("(prefers-color-scheme: dark)");
 /** @type {Promise<unknown> | undefined} */
@@ -44,7 +47,7 @@ export class ChartView {
   }
 
   /**
-   * @param {Chart} chart
+   * @param {Shown} chart
    * @param {Range} [x] A zoom to begin with.
    */
   async show(chart, x) {

@@ -4,7 +4,7 @@ import { byId, element, fill, messageOf, notice, table } from "../lib/dom.js";
 import { isCancelled } from "../lib/engine.js";
 import { tabs } from "../lib/tabs.js";
 
-/** @import { Answer, Chart, ChartKind, Range } from "../pkg/trilane.js" */
+/** @import { Answer, ChartKind, Range } from "../pkg/trilane.js" */
 /** @import { Call } from "./activity.js" */
 /** @import { Stated } from "./worker.js" */
 
@@ -34,7 +34,7 @@ function outcomesView(outcomes) {
 
 /**
  * The first two hours, where the runs differ.
- * @param {Chart} chart
+ * @param {import("../lib/chart.js").Shown} chart
  * @returns {Range | undefined}
  */
 function opening({ series: [first] }) {

@@ -3,6 +3,7 @@ import { answerCalls, isRefusal } from "../lib/answer-calls.js";
 import { inventoryOf, reading, sessionOf } from "../lib/reader.js";
 import * as wasm from "../pkg/trilane.js";
 
+/** @import { Shown } from "../lib/chart.js" */
 /** @import { Progress } from "../lib/engine.js" */
 /** @typedef {{ id: number, files: File[], station: string, options: wasm.Options, notices: wasm.Notice[] }} Run */
 /** @typedef {{ run: Run, presentation: wasm.Presentation }} Stated */
@@ -47,6 +48,21 @@ function forget(ids) {
   }
 }
 
+/**
+ * With typed arrays, which reach the page without holding up its thread.
+ * @param {wasm.Chart} chart
+ * @returns {Shown}
+ */
+function packed(chart) {
+  const series = chart.series.map(({ x, y, spread = [], ...style }) => ({
+    ...style,
+    x: new Float64Array(x),
+    y: new Float64Array(y),
+    spread: new Float64Array(spread),
+  }));
+  return { ...chart, series };
+}
+
 /** @type {[string, wasm.Options][]} */
 const COMPARED = [
   ["float, 2 bands", { ar: "off", bands: 2 }],
@@ -64,9 +80,9 @@ const calls = {
     return { ...wasm.statement(solution, presentation), answer, warnings: [...answer.warnings, ...solution.warnings()] };
   },
 
-  /** @type {(input: Stated & { kinds: wasm.ChartKind[] }, progress: Progress) => wasm.Chart[]} */
+  /** @type {(input: Stated & { kinds: wasm.ChartKind[] }, progress: Progress) => Shown[]} */
   charts: ({ run, presentation, kinds }, progress) =>
-    kinds.map((kind) => wasm.solutionChart(solutionOf(run, progress), kind, presentation)),
+    kinds.map((kind) => packed(wasm.solutionChart(solutionOf(run, progress), kind, presentation))),
 
   /** @type {(input: Stated & { format: wasm.Format }, progress: Progress) => File} */
   export({ run, presentation, format }, progress) {
@@ -74,7 +90,7 @@ const calls = {
     return new File([content], name, { type });
   },
 
-  /** @type {(input: Stated, progress: Progress) => { charts: wasm.Chart[], outcomes: [string, wasm.Answer | string][] }} */
+  /** @type {(input: Stated, progress: Progress) => { charts: Shown[], outcomes: [string, wasm.Answer | string][] }} */
   compare({ run, presentation }, progress) {
     const overlay = new wasm.Overlay();
     const ar = run.options.ar === "cascade" ? "cascade" : "on";
@@ -92,7 +108,7 @@ const calls = {
         solution?.free();
       }
     });
-    const charts = overlay.charts();
+    const charts = overlay.charts().map(packed);
     overlay.free();
     return { charts, outcomes };
   },
