@@ -35,6 +35,8 @@ need_rust() {
 
 need_node() {
   need node:nodejs npm:npm
+  node -e 'process.exitCode = +!(parseFloat(process.versions.node) >= 20)' ||
+    fail "Node $(node --version) is too old: install Node 20 or newer"
   if ! cmp -s package-lock.json node_modules/.installed; then
     step "Installing npm packages"
     npm ci --no-audit --no-fund >&2
@@ -72,7 +74,7 @@ need_wasm() {
 
 # A target folder of its own keeps a wasm build from waiting on a native one.
 wasm_pack() {
-  PATH=$wasm_path CARGO_TARGET_DIR=${TRILANE_WASM_TARGET_DIR:-$target/wasm} wasm-pack "$@"
+  PATH=$wasm_path CARGO_TARGET_DIR=$target/wasm wasm-pack "$@"
 }
 
 # quick_build LEVEL: options for cargo that compile this crate incrementally at a lower optimisation level.

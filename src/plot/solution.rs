@@ -97,23 +97,31 @@ fn component_chart(component: usize, known: bool) -> Chart {
 }
 
 /// A series for each status that occurs.
-fn by_status(solution: &Solution, mark: Mark, point: &dyn Fn(usize) -> (f64, f64)) -> Vec<Series> {
-    let series = |(status, colour): (Status, Colour)| {
-        let mut points = Vec::new();
-        let mut previous = None;
-        for (index, epoch) in solution.epochs.iter().enumerate() {
-            if epoch.status == status {
-                // A line starts from the epoch before, so that one lone epoch shows too.
-                if mark == Mark::Line && index > 0 && previous != Some(status) {
-                    points.extend([(f64::NAN, f64::NAN), point(index - 1)]);
-                }
-                points.push(point(index));
-            }
-            previous = Some(epoch.status);
-        }
-        Series::new(status.name(), colour, mark, points)
+fn by_status(statuses: &[Status], mark: Mark, point: &dyn Fn(usize) -> (f64, f64)) -> Vec<Series> {
+    let ranks: Vec<_> = statuses.iter().map(|status| STATUSES.iter().position(|known| known.0 == *status)).collect();
+    let mut series = STATUSES.map(|(status, colour)| Series::new(status.name(), colour, mark, []));
+    let mut add = |rank: Option<usize>, (x, y)| {
+        let series = &mut series[rank.unwrap_or(0)];
+        series.x.push(x);
+        series.y.push(y);
     };
-    STATUSES.map(series).into()
+    for (index, &rank) in ranks.iter().enumerate() {
+        // A step between two statuses is drawn as the worse, so that no float position looks fixed.
+        if mark == Mark::Line && index > 0 && ranks[index - 1] != rank {
+            let before = ranks[index - 1];
+            add(rank, (f64::NAN, f64::NAN));
+            add(rank, point(if rank < before { index - 1 } else { index }));
+            if before < rank {
+                add(before, point(index));
+            }
+        }
+        add(rank, point(index));
+    }
+    series.into()
+}
+
+fn statuses(solution: &Solution) -> Vec<Status> {
+    solution.epochs.iter().map(|epoch| epoch.status).collect()
 }
 
 fn convergence(solution: &Solution, offsets_m: &[Vec3], component: usize, known: bool) -> Chart {
@@ -121,9 +129,9 @@ fn convergence(solution: &Solution, offsets_m: &[Vec3], component: usize, known:
     let limit = |epoch: &EpochSolution| SIGMAS_95[0] * f64::from(epoch.sigma_enu_m[component]);
     let band = epochs.iter().zip(offsets_m).map(|(epoch, offset)| (seconds(epoch), offset[component], limit(epoch)));
     let mark = if solution.options.mode == Mode::Static { Mark::Line } else { Mark::Dots };
-    let mut chart = component_chart(component, known)
-        .with(Series::band("95 %", Colour::Grey, band))
-        .with_all(by_status(solution, mark, &|index| (seconds(&epochs[index]), offsets_m[index][component])));
+    let mut chart = component_chart(component, known).with(Series::band("95 %", Colour::Grey, band)).with_all(
+        by_status(&statuses(solution), mark, &|index| (seconds(&epochs[index]), offsets_m[index][component])),
+    );
     chart.y.range = settled_range(offsets_m.iter().map(|offset| offset[component]), 0.05);
     chart
 }
@@ -140,7 +148,7 @@ fn track(solution: &Solution, offsets_m: &[Vec3], known_xyz_m: Option<[f64; 3]>)
 
     let mut chart = Chart::new("Ground track", Axis::number("East", "m"), Axis::number("North", "m"))
         .layout(Layout::Map)
-        .with_all(by_status(solution, Mark::Dots, &|index| (offsets_m[index].x, offsets_m[index].y)))
+        .with_all(by_status(&statuses(solution), Mark::Dots, &|index| (offsets_m[index].x, offsets_m[index].y)))
         .with(Series::new("95 % ellipse", Colour::Ink, Mark::Hairline, ellipse))
         .with(Series::new("known", Colour::Vermilion, Mark::Crosses, known_xyz_m.map(|_| (0.0, 0.0))));
     let least_m = 1.2 * (centre.xy().norm() + east.max(north));
@@ -269,4 +277,24 @@ fn zenith_delay(solution: &Solution) -> Chart {
     Chart::new("Total zenith delay", Axis::time(), Axis::number("Zenith delay", "m").range(low - 0.03, high + 0.03))
         .with(Series::band("95 %", Colour::Grey, epochs().map(|epoch| (seconds(epoch), delay(epoch), limit(epoch)))))
         .with(Series::new("", Colour::Blue, Mark::Line, epochs().map(|epoch| (seconds(epoch), delay(epoch)))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fixed_line_holds_fixed_epochs_only() {
+        let statuses = [Status::Float, Status::Fixed, Status::Float, Status::Float, Status::Fixed, Status::Fixed];
+        let [.., float, fixed] = &by_status(&statuses, Mark::Line, &|index| (index as f64, 0.0))[..] else { panic!() };
+        assert_eq!(format!("{:?}", fixed.x), "[NaN, 1.0, 1.0, NaN, 4.0, 4.0, 5.0]");
+        assert_eq!(format!("{:?}", float.x), "[0.0, 1.0, NaN, 1.0, 2.0, 3.0, 4.0]");
+    }
+
+    #[test]
+    fn the_first_view_leaves_out_the_cold_start_but_not_a_journey() {
+        let settling = (0..100).map(|epoch| if epoch < 5 { 3.0 } else { 0.01 });
+        assert!(settled_range(settling, 0.05).is_some_and(|[_, high]| high < 0.06));
+        assert_eq!(settled_range((0..100).map(f64::from), 0.05), None);
+    }
 }
