@@ -7,7 +7,7 @@ mod search;
 
 pub use acceptance::{Verdicts, fix_by_posterior, fix_by_ratio, fix_by_rounding};
 pub use floats::Floats;
-pub use lambda::Decorrelated;
+pub use lambda::{Decorrelated, rounding_success_rate};
 pub use search::Candidate;
 
 #[cfg(test)]

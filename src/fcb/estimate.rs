@@ -70,7 +70,7 @@ impl Residuals {
     /// Odd, so that one bin is centred on zero.
     pub const BINS: usize = 51;
 
-    pub(super) fn of(cycles: impl Iterator<Item = f64>) -> Self {
+    pub fn of(cycles: impl Iterator<Item = f64>) -> Self {
         let (mut count, mut squares, mut within, mut bins) = (0, 0.0, [0u32; 2], [0u32; Self::BINS]);
         for value in cycles {
             count += 1;

@@ -16,6 +16,7 @@ mod product;
 mod station;
 mod station_step;
 mod table;
+mod typed;
 mod validation;
 
 #[cfg(test)]
@@ -31,3 +32,4 @@ pub use network::adjust;
 pub use station::{INTERVAL_S, StationAmbiguities};
 pub use station_step::{solve_station, station_notices};
 pub use table::Table;
+pub use typed::typed_position;

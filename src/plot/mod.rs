@@ -10,10 +10,7 @@ mod theme;
 mod ticks;
 
 pub use chart::{Axis, Chart, Layout, Mark, Scale, Series};
-pub use fcb::{
-    StationGroup, band_chart, comparison_charts, convergence_charts, estimate_charts, lane_chart, network_map,
-    residual_chart, session_charts, station_map,
-};
+pub use fcb::{StationGroup, comparison_charts, convergence_charts, estimate_charts, lane_chart, station_map};
 pub use frame::{Frame, Hover, View};
 pub use solution::{SolutionChart, overlay_chart, solution_chart};
 pub use theme::{Colour, Theme};

@@ -3,7 +3,9 @@
 mod api;
 mod canvas;
 mod convert;
+mod fcb;
 mod inputs;
+mod labs;
 mod results;
 mod stream;
 
