@@ -57,10 +57,7 @@ impl Constellation {
         for (observed, mut sight) in sights {
             let satellite = observed.satellite;
             let place = self.tracks.binary_search_by_key(&satellite, |track| track.satellite).unwrap_or_else(|place| {
-                self.tracks.insert(
-                    place,
-                    Track::new(filter, plan.products, site, &sight, satellite, plan.single_frequency, &self.learned),
-                );
+                self.tracks.insert(place, Track::new(filter, plan, site, &sight, satellite, &self.learned));
                 place
             });
             let track = &mut self.tracks[place];

@@ -60,21 +60,22 @@ pub fn bias_drifts(band: Band) -> bool {
 impl Track {
     pub fn new(
         filter: &mut Kalman,
-        products: &Products,
+        plan: &Plan,
         site: &Site,
         sight: &Sight,
         satellite: Satellite,
-        single_frequency: bool,
         learned: &LearnedNoise,
     ) -> Self {
-        let (delay_m, sigma_m) = ionosphere_prior(products, site, sight, satellite, single_frequency);
+        let (delay_m, sigma_m) = ionosphere_prior(plan.products, site, sight, satellite, plan.single_frequency);
+        // Wide-lane biases are defined by the codes as they are, so their estimator leaves the offset in them.
+        let code_offset_sigma_m = if plan.estimates_code_biases { 1e-3 } else { noise::CODE_OFFSET_SIGMA_M };
         Self {
             satellite,
             last_seen: site.time,
             elevation_rad: sight.look.elevation_rad,
             ionosphere: filter.add(delay_m, sigma_m),
             range_error: filter.add(0.0, range_error(sight, learned).sigma_m),
-            code_offset: filter.add(0.0, noise::CODE_OFFSET_SIGMA_M),
+            code_offset: filter.add(0.0, code_offset_sigma_m),
             clock_error: None,
             channels: Default::default(),
             arcs: Default::default(),
