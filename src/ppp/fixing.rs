@@ -164,7 +164,12 @@ fn member(plan: &Plan, track: &Track, time: GpsTime) -> Option<Member> {
     };
     let calibration = plan.products.antennas.satellite(track.satellite, time).filter(|_| plan.biases_of_other_antennas);
     let change = calibration.map(|calibration| calibration.offset_change(track.satellite, time));
-    let slack = if change == Some(OffsetChange::Reestimated) { REESTIMATED_SLACK } else { SLACK };
+    let mut slack = if change == Some(OffsetChange::Reestimated) { REESTIMATED_SLACK } else { SLACK };
+    // A small network's biases are less sure. Most of a band's sigma is ionosphere-like, and harmless.
+    let stated =
+        track.channels.iter().flatten().find_map(|channel| channel.phase_bias).map_or(0.0, |bias| bias.sigma.0);
+    slack.common = slack.common.hypot(0.3 * stated);
+    slack.per_band = slack.per_band.hypot(0.05 * stated);
     let member = Member {
         slack,
         satellite: track.satellite,

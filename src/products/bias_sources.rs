@@ -122,10 +122,14 @@ impl BiasSource {
         spans.reduce(|a, b| Span { start: a.start.min(b.start), end: a.end.max(b.end) })
     }
 
-    pub fn value_m(&self, satellite: Satellite, observable: Observable, time: GpsTime) -> Option<f64> {
+    pub fn row(&self, satellite: Satellite, observable: Observable, time: GpsTime) -> Option<&BiasRow> {
         let rows = self.rows.get(&satellite)?;
         let after = rows.partition_point(|row| (row.observable, row.span.start) <= (observable, time));
-        let row = rows[..after].last().filter(|row| row.observable == observable && row.span.contains(time))?;
+        rows[..after].last().filter(|row| row.observable == observable && row.span.contains(time))
+    }
+
+    pub fn value_m(&self, satellite: Satellite, observable: Observable, time: GpsTime) -> Option<f64> {
+        let row = self.row(satellite, observable, time)?;
         let reference = match (row.span.start > GpsTime::MIN, row.span.end < GpsTime::MAX) {
             (true, true) => row.span.start + 0.5 * (row.span.end - row.span.start),
             (true, false) => row.span.start,

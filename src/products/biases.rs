@@ -30,6 +30,8 @@ pub struct CodeBias {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PhaseBias {
     pub value: Cycles,
+    /// As the product states it; zero where it does not.
+    pub sigma: Cycles,
     /// For a bias derived from the band's code bias: the cycles to add for each metre that this was too small.
     pub per_code_bias: Option<f64>,
 }
@@ -143,8 +145,12 @@ impl SatelliteBiases<'_> {
     /// Tracking modes of a band share their phase bias; the code's mode matters only for a derived bias.
     pub fn phase(&self, code: Signal) -> Option<PhaseBias> {
         let band = code.band;
-        match self.any_mode(self.leading?, Observable::Phase, band) {
-            Some(value_m) => Some(PhaseBias { value: band.cycles(Metres(value_m)), per_code_bias: None }),
+        let leading = self.leading?;
+        let stated =
+            signals(band).find_map(|signal| leading.row(self.satellite, Observable::Phase(signal), self.time)?.sigma);
+        let sigma = band.cycles(stated.unwrap_or_default());
+        match self.any_mode(leading, Observable::Phase, band) {
+            Some(value_m) => Some(PhaseBias { value: band.cycles(Metres(value_m)), sigma, per_code_bias: None }),
             None if band.system() == System::Galileo && band.name() == "E5b" => self.derived_e5b(code),
             None => None,
         }
@@ -161,7 +167,11 @@ impl SatelliteBiases<'_> {
         let code7_m = self.code(code).value.0 + antenna7_m;
         let ratio = (f7 - f5) / (f7 + f5);
         let phase7_m = (f5 * phase5_m + ratio * (f7 * code7_m + f5 * code5_m)) / f7 - antenna7_m;
-        Some(PhaseBias { value: e5b.cycles(Metres(phase7_m)), per_code_bias: Some(ratio / e5b.wavelength_m()) })
+        Some(PhaseBias {
+            value: e5b.cycles(Metres(phase7_m)),
+            sigma: Cycles(0.0),
+            per_code_bias: Some(ratio / e5b.wavelength_m()),
+        })
     }
 
     /// Whether the pair's code biases are real delays, so that the estimated ionosphere is the real one.

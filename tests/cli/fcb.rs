@@ -66,8 +66,8 @@ fn stations_solved_apart_give_the_same_product_and_it_fixes_another_station() {
     let known = row(&user.stdout, "Synthetic", "SYNT")[0];
     let compared =
         run(here, &format!("compare user whole.bia --systems EG --ar on --station SYNT={known}"), &[]).succeeded();
-    let (error_cm, fixed, _) = triple_fixed(&compared.stdout, "Errors");
-    assert!(error_cm.iter().all(|&cm| cm < 3.0) && fixed == 2.0, "{}", compared.stdout);
+    let (error_cm, fixed, wrong) = triple_fixed(&compared.stdout, "Errors");
+    assert!(error_cm.iter().all(|&cm| cm < 3.0) && fixed == 2.0 && wrong == 0.0, "{}", compared.stdout);
 
     fs::write(here.join("other.bia"), product.replace("SIM SIM_synthetic", "GFZ GFZ0MGXRAP")).unwrap();
     let clocks = here.join("user/SIM_synthetic_2024-03-01_clocks.clk");
