@@ -1,5 +1,6 @@
 //! Precise point positioning with ambiguity resolution on three frequencies.
-#![allow(dead_code, unused_imports)]
+// What only the command line uses is dead in the wasm module; the native build finds what is really unused.
+#![cfg_attr(target_arch = "wasm32", allow(dead_code, unused_imports))]
 
 // A module imports only from those above it.
 mod gnss;

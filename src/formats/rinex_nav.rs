@@ -24,6 +24,9 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<NavigationFile, Error> {
             let [record, source, message] = [(); 3].map(|()| words.next().unwrap_or_default());
             // The newer messages (CNAV and its like) have other elements and other clock references.
             is_wanted = record == b"EPH" && matches!(message, b"LNAV" | b"INAV" | b"FNAV" | b"D1" | b"D2");
+            if record == b"EPH" && !is_wanted && Satellite::from_bytes(source).is_some() {
+                log.note("messages-unused", "CNAV and other newer messages are left out; the legacy ones serve.");
+            }
             if record == b"ION" && source.starts_with(b"G") && message == b"LNAV" && file.klobuchar.is_none() {
                 let values = read_values::<3>(lines, indent);
                 file.klobuchar = values.map(|[a, b, c]| [[a[1], a[2], a[3], b[0]], [b[1], b[2], b[3], c[0]]]);
