@@ -127,14 +127,17 @@ impl GpsTime {
     }
 }
 
+/// Whole seconds are converted apart from the fraction, so that they stay exact.
+fn nanoseconds(seconds: f64) -> i64 {
+    (seconds as i64).saturating_mul(SECOND_NS).saturating_add((seconds.fract() * 1e9).round() as i64)
+}
+
 impl Add<f64> for GpsTime {
     type Output = Self;
 
     /// Saturates, so that a wild number in a file cannot overflow.
     fn add(self, seconds: f64) -> Self {
-        let whole = (seconds as i64).saturating_mul(SECOND_NS);
-        let nanoseconds = whole.saturating_add((seconds.fract() * 1e9).round() as i64);
-        Self(self.0.saturating_add(nanoseconds)).clamp(Self::MIN, Self::MAX)
+        Self(self.0.saturating_add(nanoseconds(seconds))).clamp(Self::MIN, Self::MAX)
     }
 }
 

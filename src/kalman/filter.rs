@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::kernel::{add_scaled, dot, padded};
+use super::kernel::{add_scaled, dot};
 use super::smoother::Step;
 
 /// Names a state for as long as it lives; never reused.

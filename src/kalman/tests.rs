@@ -24,7 +24,7 @@ fn filter_and_smoother_equal_batch_least_squares() {
     observe(&[(0, 1.0)], 0.0, 9.0);
     observe(&[(1, 1.0)], 0.0, 4.0);
     filter.start_tape();
-    for epoch in 0..EPOCHS {
+    for (epoch, &idle) in idle[..EPOCHS].iter().enumerate() {
         let (m, b, t) = (1 + 2 * epoch, 2 + 2 * epoch, epoch as f64);
         if epoch > 0 {
             filter.propagate(markov, factor, walk);
@@ -32,7 +32,7 @@ fn filter_and_smoother_equal_batch_least_squares() {
         }
         let bias = filter.add(0.0, 0.5);
         observe(&[(b, 1.0)], 0.0, 0.25);
-        filter.remove(idle[epoch]);
+        filter.remove(idle);
         let equation =
             |h: f64, value| Equation { own: [(markov, h), (bias, 1.0)].into_iter().collect(), value, variance: 0.1 };
         let equations = [equation(1.0, t.sin()), equation(5.0, 99.0), equation(-0.3 * t, t.cos())];

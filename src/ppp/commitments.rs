@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::LaneFix;
 use super::fixing::{Fix, FixedLane};
 use super::track::Track;
-use crate::gnss::{GpsTime, Satellite};
+use crate::gnss::Satellite;
 use crate::kalman::{Kalman, StateId};
 
 /// Wrong fixes come early and do not last this long.

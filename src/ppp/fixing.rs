@@ -8,7 +8,7 @@ use super::receiver::{Core, Group};
 use super::track::{Track, bias_drifts};
 use super::{Fixing, LaneFix};
 use crate::ambiguity::{Floats, Verdicts, fix_by_posterior, fix_by_ratio, fix_by_rounding};
-use crate::gnss::{GpsTime, Satellite, System};
+use crate::gnss::{GpsTime, Satellite};
 use crate::kalman::{Equation, Kalman, Row, StateId};
 use crate::products::OffsetChange;
 

@@ -32,10 +32,10 @@ mod solution;
 mod tally;
 mod track;
 
-pub use float_ambiguities::{AmbiguitySample, BandAmbiguity, FloatAmbiguities, float_ambiguities};
+pub use float_ambiguities::{AmbiguitySample, float_ambiguities};
 pub use ledger::{Ledger, Term};
 pub use options::*;
 pub use range_model::{RangeModel, Sight};
 pub use run::solve;
-pub use site::Site;
+
 pub use solution::*;

@@ -92,11 +92,6 @@ impl Antennas {
     pub fn receiver(&self, model: &str, radome: &str) -> Option<&Calibration> {
         self.receivers.get(&(model.into(), radome.into()))
     }
-
-    /// Model and radome of every receiver antenna, as `Options::antenna` takes them.
-    pub fn receiver_names(&self) -> impl Iterator<Item = String> {
-        self.receivers.keys().map(|(model, radome)| format!("{model} {radome}"))
-    }
 }
 
 #[cfg(test)]

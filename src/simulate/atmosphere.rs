@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::random::{Random, Wave};
-use crate::gnss::{Band, GpsTime, LookAngles, Vec3};
+use crate::gnss::{Band, GpsTime, Vec3};
 
 /// A thin shell with a bulge under the afternoon Sun and travelling disturbances, shared by all stations.
 pub struct Ionosphere {
