@@ -3,6 +3,7 @@
 mod band;
 mod geodetic;
 mod notice;
+mod order;
 mod satellite;
 mod statistics;
 mod time;
@@ -11,6 +12,7 @@ mod units;
 pub use band::{Band, MAX_BANDS, Signal};
 pub use geodetic::{EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, Geodetic, LookAngles, Vec3};
 pub use notice::{Error, Notice, Severity};
+pub use order::Order;
 pub use satellite::{Satellite, System};
 pub use statistics::median;
 pub use time::{Civil, GpsTime, Span};
