@@ -7,7 +7,8 @@ use crate::report::escaped;
 
 const STYLE: &str = "body{max-width:46rem;margin:2rem auto;padding:0 1rem;font:15px/1.5 system-ui,sans-serif;\
 color:#17202e;background:#fff}h1{margin-bottom:0}h2{margin-top:2rem;border-bottom:1px solid #dbe1e9}\
-figure{margin:1.5rem 0;break-inside:avoid;overflow-x:auto}figcaption{font-weight:600}svg{max-width:100%;height:auto}\
+figure{margin:1.5rem 0;break-inside:avoid;overflow-x:auto}figcaption{font-weight:600}\
+svg{display:block;max-width:100%;height:auto}\
 table{width:100%;border-collapse:collapse;font-size:13px}td,th{padding:.2rem .4rem;border-bottom:1px solid #dbe1e9;\
 text-align:right}tr>:first-child{text-align:left}li{margin-bottom:.75rem}li p{margin:0}small{color:#515e72}\
 a{color:#0062a8}";

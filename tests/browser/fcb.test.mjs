@@ -71,7 +71,7 @@ test("a real station gives the command line's biases", async (t) => {
   const page = await openPage(t);
   await choose(page, filesIn(folder));
   await unfold(page, "Options");
-  for (const system of ["GPS", "BeiDou", "QZSS"]) await page.getByLabel(system).uncheck();
+  for (const system of ["GPS", "BeiDou", "QZSS"]) await page.getByRole("checkbox", { name: system }).uncheck();
   await page.locator("[name=known]").fill(`BOR1=${position}`);
   await page.locator("[name=end]").fill(end);
   await estimate(page);

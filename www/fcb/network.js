@@ -96,7 +96,7 @@ export class Network {
     });
     /** @type {(title: string, items: HTMLElement[]) => HTMLElement} */
     const fold = (title, items) =>
-      element("details", { open: true }, element("summary", {}, `${title} (${items.length})`), element("ul", { class: "items" }, items));
+      element("details", { open: true, hidden: !items.length }, element("summary", {}, `${title} (${items.length})`), element("ul", { class: "items" }, items));
     const clear = element("button", { type: "button", onclick: () => remove(this.files) }, "Remove all");
     const title = element("h2", {}, this.syntheticUser ? "Synthetic files" : "Your files");
     fill(card, element("div", { class: "row spread" }, title, clear), fold("Stations", stationItems), fold("Products", productItems));

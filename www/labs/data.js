@@ -54,7 +54,9 @@ export class DataChooser {
    * @param {string} wanted
    */
   async start(wanted) {
-    const examples = (await this.#engine.call("examples", [])).map(({ id, title }) => [id, `Real: ${title}`]);
+    // The labs plot errors, so they offer the examples whose position is known.
+    const known = (await this.#engine.call("examples", [])).filter(({ known_xyz_m }) => known_xyz_m);
+    const examples = known.map(({ id, title }) => [id, `Real: ${title}`]);
     const choices = [[SYNTHETIC, "Synthetic"], ...examples, [OWN, "Your own files"]];
     fill(this.#select, choices.map(([value, text]) => element("option", { value }, text)));
     if (choices.some(([value]) => value === wanted)) this.choice = wanted;
