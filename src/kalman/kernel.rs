@@ -1,5 +1,7 @@
 //! The loops in which a run spends its time. No fused multiply-add, so that every processor gives the same bits.
 
+use std::array::from_fn;
+
 /// Rows are padded with zeros to a multiple of this many columns.
 pub const LANES: usize = 8;
 
@@ -65,31 +67,33 @@ pub fn downdate(matrix: &mut [f64], stride: usize, n: usize, vectors: &[f64]) {
     }
 }
 
-/// Two rows at a time, so that each load of a vector serves twice.
+/// Works on tiles that fit the vector registers, so that each load of a vector serves several rows.
 fn downdate_rank<const K: usize>(matrix: &mut [f64], stride: usize, width: usize, vectors: &[f64]) {
+    const ROWS: usize = 4;
+    const COLUMNS: usize = if cfg!(target_arch = "x86_64") { LANES } else { 4 };
     vectorised(
         #[inline(always)]
         || {
-            for (pair, rows) in matrix.chunks_exact_mut(2 * stride).take(width / 2).enumerate() {
-                let (i, first) = (2 * pair, 2 * pair / LANES * LANES);
-                let (upper, lower) = rows.split_at_mut(stride);
-                let (upper, lower) = (&mut upper[first..width], &mut lower[first..width]);
-                let count = width - first;
-                let tails: [&[f64]; K] = std::array::from_fn(|k| &vectors[k * width + first..][..count]);
-                let a: [f64; K] = std::array::from_fn(|k| vectors[k * width + i]);
-                let b: [f64; K] = std::array::from_fn(|k| vectors[k * width + i + 1]);
-                for (chunk, (upper, lower)) in
-                    upper.as_chunks_mut::<LANES>().0.iter_mut().zip(lower.as_chunks_mut::<LANES>().0).enumerate()
-                {
-                    let (mut u, mut v) = (*upper, *lower);
+            for (group, rows) in matrix.chunks_exact_mut(ROWS * stride).take(width / ROWS).enumerate() {
+                let (top, left) = (ROWS * group, ROWS * group / COLUMNS * COLUMNS);
+                let tiles = (width - left) / COLUMNS;
+                let mut rows = rows.chunks_exact_mut(stride).map(|row| row[left..].as_chunks_mut::<COLUMNS>().0);
+                let rows: [_; ROWS] = from_fn(|_| &mut rows.next().unwrap_or_default()[..tiles]);
+                let tails: [_; K] = from_fn(|k| &vectors[k * width + left..].as_chunks::<COLUMNS>().0[..tiles]);
+                let heads: [[f64; ROWS]; K] = from_fn(|k| from_fn(|r| vectors[k * width + top + r]));
+                for place in 0..tiles {
+                    let mut tile: [[f64; COLUMNS]; ROWS] = from_fn(|r| rows[r][place]);
                     for k in 0..K {
-                        let w = &tails[k].as_chunks::<LANES>().0[chunk];
-                        for l in 0..LANES {
-                            u[l] -= a[k] * w[l];
-                            v[l] -= b[k] * w[l];
+                        let w = tails[k][place];
+                        for r in 0..ROWS {
+                            for c in 0..COLUMNS {
+                                tile[r][c] -= heads[k][r] * w[c];
+                            }
                         }
                     }
-                    (*upper, *lower) = (u, v);
+                    for r in 0..ROWS {
+                        rows[r][place] = tile[r];
+                    }
                 }
             }
         },
