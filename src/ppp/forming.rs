@@ -35,7 +35,7 @@ impl Forming<'_> {
     /// `any_code` is a first guess of the range, for a band that has no code.
     pub fn add(&mut self, measurement: &Measurement, any_code: Metres) {
         let band = measurement.band;
-        let phase = measurement.phase().filter(|_| self.plan.selection.has_phase && !measurement.half_cycle);
+        let phase = measurement.phase().filter(|_| !measurement.half_cycle);
         self.tally.half_cycles += measurement.half_cycle as usize;
         let drift_before = self.drift(measurement);
         if let Some((signal, _)) = measurement.code()

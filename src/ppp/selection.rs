@@ -97,7 +97,12 @@ impl<'a> Selection<'a> {
     pub fn observed(&self, epoch: &Epoch) -> Vec<Observed> {
         let satellites = epoch.measurements.chunk_by(|a, b| a.satellite == b.satellite).map(|own| Observed {
             satellite: own[0].satellite,
-            measurements: own.iter().filter(|m| self.bands.contains(&m.band)).take(MAX_BANDS).copied().collect(),
+            measurements: own
+                .iter()
+                .filter(|m| self.bands.contains(&m.band))
+                .take(MAX_BANDS)
+                .map(|m| if self.has_phase { *m } else { m.without_phase() })
+                .collect(),
         });
         satellites.filter(|observed| !observed.measurements.is_empty()).collect()
     }

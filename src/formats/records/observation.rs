@@ -86,6 +86,10 @@ impl Measurement {
         (self.phase_mode, self.phase_cycles) = (mode.try_into().ok(), phase.0);
     }
 
+    pub fn without_phase(&self) -> Self {
+        Self { phase_mode: None, half_cycle: false, ..*self }
+    }
+
     pub fn code(&self) -> Option<(Signal, Metres)> {
         Some((Signal { band: self.band, mode: self.code_mode?.get() }, Metres(self.code_m)))
     }
