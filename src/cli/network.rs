@@ -9,12 +9,12 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 use super::inputs::{list_files, read_file};
-use super::solve::{cutoff, triple};
+use super::solve::cutoff;
 use super::terminal::progress_bar;
 use super::usage_error;
-use crate::fcb::{KnownPositions, StationAmbiguities};
+use crate::fcb::{KnownPositions, StationAmbiguities, typed_position};
 use crate::formats::records::Observations;
-use crate::gnss::{Error, Geodetic, GpsTime, Notice, Vec3};
+use crate::gnss::{Error, GpsTime, Notice, Vec3};
 use crate::intake::{Intake, peek_marker};
 use crate::ppp::Options;
 use crate::products::Products;
@@ -45,9 +45,8 @@ pub struct Arguments {
 
 fn station(text: &str) -> Result<(String, Vec3), &'static str> {
     let (name, xyz) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("give NAME=X,Y,Z")?;
-    let xyz_m = Vec3::from(triple(xyz)?);
-    let on_earth = (-1e3..1e4).contains(&Geodetic::from_xyz(&xyz_m).height_m);
-    on_earth.then(|| (name.into(), xyz_m)).ok_or("give Earth-centred metres of a point on the Earth's surface")
+    let xyz_m = typed_position(xyz).or(Err("give X,Y,Z in Earth-centred metres, of a point on the Earth's surface"))?;
+    Ok((name.into(), xyz_m))
 }
 
 impl Arguments {

@@ -30,7 +30,8 @@ pub struct CodeBias {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PhaseBias {
     pub value: Cycles,
-    /// As the product states it; zero where it does not.
+    /// Against the other satellites, as a product of Trilane's states it. Zero for other products, whose sigmas
+    /// need not mean that.
     pub sigma: Cycles,
     /// For a bias derived from the band's code bias: the cycles to add for each metre that this was too small.
     pub per_code_bias: Option<f64>,
@@ -148,7 +149,7 @@ impl SatelliteBiases<'_> {
         let leading = self.leading?;
         let stated =
             signals(band).find_map(|signal| leading.row(self.satellite, Observable::Phase(signal), self.time)?.sigma);
-        let sigma = band.cycles(stated.unwrap_or_default());
+        let sigma = band.cycles(stated.filter(|_| leading.clock_file.is_some()).unwrap_or_default());
         match self.any_mode(leading, Observable::Phase, band) {
             Some(value_m) => Some(PhaseBias { value: band.cycles(Metres(value_m)), sigma, per_code_bias: None }),
             None if band.system() == System::Galileo && band.name() == "E5b" => self.derived_e5b(code),
