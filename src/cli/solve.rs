@@ -123,7 +123,7 @@ pub(super) fn cutoff(text: &str) -> Result<f64, &'static str> {
     number(text).ok().filter(|degrees| (0.0..90.0).contains(degrees)).ok_or("give degrees from 0 to below 90")
 }
 
-fn triple(text: &str) -> Result<[f64; 3], &'static str> {
+pub(super) fn triple(text: &str) -> Result<[f64; 3], &'static str> {
     let numbers: Option<Vec<_>> = text.split(',').map(|part| number(part).ok()).collect();
     numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give three numbers with commas between them")
 }
