@@ -68,6 +68,7 @@ pub fn downdate(matrix: &mut [f64], stride: usize, n: usize, vectors: &[f64]) {
 }
 
 /// Works on tiles that fit the vector registers, so that each load of a vector serves several rows.
+#[inline(never)]
 fn downdate_rank<const K: usize>(matrix: &mut [f64], stride: usize, width: usize, vectors: &[f64]) {
     const ROWS: usize = 4;
     const COLUMNS: usize = if cfg!(target_arch = "x86_64") { LANES } else { 4 };
