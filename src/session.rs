@@ -1,7 +1,7 @@
 //! Inputs that are ready to be solved, any number of times.
 
 use crate::formats::records::{GeoidGrid, Observations, StationCoordinates};
-use crate::gnss::{Error, Notice, Order};
+use crate::gnss::{Error, Notice};
 use crate::intake::{InputFile, Inputs, Intake};
 use crate::ppp::{Options, Solution, solve};
 use crate::products::Products;
@@ -84,7 +84,7 @@ impl Session {
         };
         solution.inputs = self.files.iter().filter(|file| !of_other(&file.name)).cloned().collect();
         solution.warnings.splice(0..0, self.notices.iter().cloned());
-        solution.warnings.order_by_key(|notice| notice.severity);
+        solution.warnings.sort_by_key(|notice| notice.severity);
         Ok(solution)
     }
 }

@@ -4,7 +4,6 @@ use nalgebra::DVector;
 
 use super::lambda::rounding_success_rate;
 use super::{Decorrelated, Floats};
-use crate::gnss::Order;
 
 /// For each ambiguity, its integer if one was accepted.
 pub type Verdicts = Vec<Option<f64>>;
@@ -49,7 +48,7 @@ pub fn fix_by_rounding(floats: &mut Floats, eligible: Vec<usize>, verdicts: &mut
 pub fn fix_by_ratio(floats: &Floats, mut eligible: Vec<usize>, fewest: usize, verdicts: &mut Verdicts) {
     const MIN_SUCCESS_RATE: f64 = 0.99;
     const MIN_RATIO: f64 = 3.0;
-    eligible.order_by(|&a, &b| floats.covariance[(a, a)].total_cmp(&floats.covariance[(b, b)]));
+    eligible.sort_by(|&a, &b| floats.covariance[(a, a)].total_cmp(&floats.covariance[(b, b)]));
     for count in (fewest..=eligible.len()).rev() {
         let problem = Decorrelated::new(&floats.subset(&eligible[..count]));
         let found = problem.filter(|problem| problem.success_rate() >= MIN_SUCCESS_RATE).and_then(|p| p.nearest(2));

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::plan::{WantedFile, antennas};
-use crate::gnss::{GpsTime, Order};
+use crate::gnss::GpsTime;
 
 /// A row of `public_files.tsv`, which `scripts/get-data` reads too.
 pub(super) struct PublicFile {
@@ -42,7 +42,7 @@ pub fn examples(at_hand: &[String]) -> Vec<Example> {
     let example = |id: &'static str, title, week, known_xyz_m| {
         let published: Vec<_> = public_files().filter(|file| file.path.starts_with(id)).collect();
         let mut credits: Vec<_> = published.iter().map(|file| file.credit).collect();
-        credits.order_by(Ord::cmp);
+        credits.sort_by(Ord::cmp);
         credits.dedup();
         let wanted = |file: &PublicFile| WantedFile {
             required: true,
@@ -51,7 +51,7 @@ pub fn examples(at_hand: &[String]) -> Vec<Example> {
         };
         let mut model = antennas(GpsTime::from_week(week, 0.0), at_hand);
         // A mirror of several sets has an antenna file for each.
-        model.at_hand.order_by_key(|path| !path.contains(id));
+        model.at_hand.sort_by_key(|path| !path.contains(id));
         let files = published.iter().map(wanted).chain([model]).collect();
         Example { id, title, credit: credits.join("; "), moves: false, known_xyz_m, files }
     };

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::archives::{BKG, CAS, IGS, Source};
 use super::names::{Day, IGS20_WEEK, fits};
 use super::series::{Product, SERIES, Series};
-use crate::gnss::{Error, GpsTime, Notice, Order, Span};
+use crate::gnss::{Error, GpsTime, Notice, Span};
 use crate::intake::{FileSummary, Summary};
 
 const DAY_S: f64 = 86_400.0;
@@ -107,13 +107,13 @@ impl Plan {
             notices.push(Notice::note("products-not-added", message));
         }
         // Rapid products at hand must not keep out the final ones that have appeared since.
-        sets.order_by_key(|set| (set.id.ends_with("RAP"), Reverse(set.at_hand().count())));
+        sets.sort_by_key(|set| (set.id.ends_with("RAP"), Reverse(set.at_hand().count())));
         sets.retain(|set| !set.files.is_empty());
         let mut common = planner.common();
         // In a mirror with a folder for each campaign, the antennas and loading beside the products are theirs.
         let folder = |path: &str| path.rsplit_once('/').map(|(folder, _)| folder.to_owned());
         let home = sets.first().and_then(|set| folder(set.at_hand().next()?));
-        common.iter_mut().for_each(|file| file.at_hand.order_by_key(|path| home.is_some() && folder(path) != home));
+        common.iter_mut().for_each(|file| file.at_hand.sort_by_key(|path| home.is_some() && folder(path) != home));
         Ok(Self { span: planner.span, sets, common, notices })
     }
 }

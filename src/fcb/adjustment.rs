@@ -8,7 +8,6 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::circular::{self, Differences, wrap};
-use crate::gnss::Order;
 
 const ITERATIONS: usize = 8;
 /// A residual of so many sigmas halves its weight (Cauchy's weight function).
@@ -69,7 +68,7 @@ impl Fraction {
 }
 
 pub fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.order_by(f64::total_cmp);
+    values.sort_by(f64::total_cmp);
     values.get(values.len().checked_sub(1)? / 2).copied()
 }
 

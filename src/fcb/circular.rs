@@ -2,7 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use crate::gnss::Order;
 use nalgebra::{Complex, DMatrix};
 
 /// The signed distance from the nearest integer.
@@ -60,7 +59,7 @@ impl Differences {
         };
         let strength = |satellite: usize| self.0.row(satellite).norm_squared();
         let mut waiting: Vec<usize> = (0..count).filter(|&satellite| strength(satellite) > 0.0).collect();
-        waiting.order_by(|&a, &b| strength(b).total_cmp(&strength(a)));
+        waiting.sort_by(|&a, &b| strength(b).total_cmp(&strength(a)));
 
         let mut groups: Vec<Vec<usize>> = Vec::new();
         while !waiting.is_empty() {

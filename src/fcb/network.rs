@@ -7,7 +7,7 @@ use super::code_biases::adjust_code_biases;
 use super::estimate::{Estimate, LaneEstimate, Residuals, Series, StationFit};
 use super::lanes::Lane;
 use super::station::{AppliedCodeBias, Basis, INTERVAL_S, Record, StationAmbiguities};
-use crate::gnss::{Error, GpsTime, Notice, Order, Satellite, System};
+use crate::gnss::{Error, GpsTime, Notice, Satellite, System};
 
 /// A fraction that is less certain says too little about its integer.
 const LARGEST_SIGMA_CYCLES: f64 = 0.25;
@@ -34,7 +34,7 @@ pub fn adjust(stations: &[StationAmbiguities]) -> Result<Estimate, Error> {
     let (basis, applied_code_biases) = common_products(stations)?;
     // In order of name, so that the order of the files changes nothing.
     let mut stations: Vec<&StationAmbiguities> = stations.iter().collect();
-    stations.order_by_key(|station| (&station.station, station.records.first().map(|record| record.time)));
+    stations.sort_by_key(|station| (&station.station, station.records.first().map(|record| record.time)));
     refuse_repeats(&stations)?;
     let times: BTreeSet<GpsTime> =
         stations.iter().flat_map(|station| &station.records).map(|record| record.time).collect();
@@ -94,7 +94,7 @@ fn common_products(stations: &[StationAmbiguities]) -> Result<(Option<Basis>, Ve
         }
         if let (Some(all), Some(own)) = (&mut basis, &station.basis) {
             all.clock_files.extend(own.clock_files.iter().cloned());
-            all.clock_files.order_by(Ord::cmp);
+            all.clock_files.sort_by(Ord::cmp);
             all.clock_files.dedup();
         }
         for bias in &station.applied_code_biases {
@@ -184,7 +184,7 @@ fn adjust_system(estimate: &mut Estimate, stations: &[&StationAmbiguities], syst
             wide_lane_residual: None,
         })
         .collect();
-    sightings.order_by_key(|sighting| (sighting.interval, sighting.station, sighting.satellite));
+    sightings.sort_by_key(|sighting| (sighting.interval, sighting.station, sighting.satellite));
 
     let wide = Lane::wide(system);
     for lane in [wide].into_iter().chain(Lane::all(system).filter(|&lane| lane != wide)) {
@@ -241,7 +241,7 @@ fn record_lane(
             series.extend(Series::centred(satellites[s], satellites[datum], values.collect()));
         }
     }
-    series.order_by_key(|series| series.satellite);
+    series.sort_by_key(|series| series.satellite);
 
     for ((fit, rms), &outlying) in estimate.stations.iter_mut().zip(&adjusted.station_rms).zip(&adjusted.outlying) {
         fit.rms_cycles.extend(rms.map(|rms| (lane, rms)));

@@ -7,7 +7,7 @@ use super::lanes::Lane;
 use super::station::{AppliedCodeBias, INTERVAL_S};
 use crate::formats::bias_sinex;
 use crate::formats::records::{BiasFile, BiasRow, Observable};
-use crate::gnss::{Cycles, Error, Metres, Order, Satellite, Signal, Span};
+use crate::gnss::{Cycles, Error, Metres, Satellite, Signal, Span};
 
 /// The agency code of Trilane's products.
 const AGENCY: &str = "TRL";
@@ -44,7 +44,7 @@ impl Estimate {
                 }
             }
         }
-        rows.order_by_key(|row| (row.satellite, row.observable, row.span.start));
+        rows.sort_by_key(|row| (row.satellite, row.observable, row.span.start));
         Ok(BiasFile {
             name: name.into(),
             agency: AGENCY.into(),

@@ -5,7 +5,7 @@ use super::output::{Output, PROGRAM, exponential, joined, put, rounded};
 use super::records::{ClockFile, LaneBiasFile, LaneBiasRow, PublishedLane};
 use super::series::put_in_order;
 use super::text::{Line, Lines, TimeScale, Words, agency, is_other_system, number, text};
-use crate::gnss::{Civil, Cycles, Error, GpsTime, Order, Satellite, Span};
+use crate::gnss::{Civil, Cycles, Error, GpsTime, Satellite, Span};
 
 pub fn read(lines: &mut Lines, log: &mut Log) -> Result<(ClockFile, Option<LaneBiasFile>), Error> {
     let mut file = ClockFile { name: log.name.clone(), ..ClockFile::default() };
@@ -102,7 +102,7 @@ pub fn write(file: &ClockFile, comments: &[&str]) -> String {
     let of_satellite =
         |satellite| file.satellites[satellite].iter().map(move |&(time, offset)| (time, satellite, offset));
     let mut rows: Vec<_> = satellites.iter().flat_map(of_satellite).collect();
-    rows.order_by_key(|row| row.0);
+    rows.sort_by_key(|row| row.0);
     let mut output = Output::default();
     output.rinex_opening("3.00", "CLOCK DATA", rows.first().map_or(GpsTime::default(), |row| row.0), comments);
     output.labelled("   GPS", "TIME SYSTEM ID");

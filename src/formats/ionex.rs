@@ -3,7 +3,7 @@
 use super::log::Log;
 use super::records::{GridAxis, IonosphereFile, IonosphereMap};
 use super::text::{Line, Lines, number};
-use crate::gnss::{Error, GpsTime, Order};
+use crate::gnss::{Error, GpsTime};
 
 const NO_VALUE: f64 = 9999.0;
 
@@ -44,7 +44,7 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<IonosphereFile, Error> {
     if !ended {
         log.cut_off();
     }
-    file.maps.order_by_key(|map| map.time);
+    file.maps.sort_by_key(|map| map.time);
     file.maps.dedup_by_key(|map| map.time);
     if file.maps.is_empty() { Err(log.nothing_usable("ionosphere maps")) } else { Ok(file) }
 }

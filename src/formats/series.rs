@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::records::{LaneBiasRow, PublishedLane};
-use crate::gnss::{GpsTime, Order, Satellite, Span};
+use crate::gnss::{GpsTime, Satellite, Span};
 
 /// Puts each satellite's samples in time order, keeping the first of any with the same time.
 pub fn put_in_order<T>(satellites: &mut BTreeMap<Satellite, Vec<T>>, time: impl Fn(&T) -> GpsTime) {
     for samples in satellites.values_mut() {
-        samples.order_by_key(&time);
+        samples.sort_by_key(&time);
         samples.dedup_by_key(|sample| time(sample));
         samples.shrink_to_fit();
     }

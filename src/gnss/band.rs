@@ -11,15 +11,17 @@ struct Row {
     name: &'static str,
     rinex_digit: u8,
     frequency_mhz: f64,
+    /// Between neighbouring frequency channels; zero where all satellites share the frequency.
+    channel_spacing_mhz: f64,
     /// RINEX tracking modes, best first.
     modes: &'static str,
 }
 
 const fn row(name: &'static str, rinex_digit: u8, frequency_mhz: f64, modes: &'static str) -> Row {
-    Row { name, rinex_digit, frequency_mhz, modes }
+    Row { name, rinex_digit, frequency_mhz, channel_spacing_mhz: 0.0, modes }
 }
 
-// The first two rows are the pair that precise clocks refer to. Galileo's E5 AltBOC and BeiDou's
+// The first two rows are the pair that precise clocks usually refer to. Galileo's E5 AltBOC and BeiDou's
 // B2a+b are left out: they are not independent of their two halves.
 const GALILEO: &[Row] = &[
     row("E1", b'1', 1575.42, "CXBZA"),
@@ -54,13 +56,18 @@ impl System {
         (index < rows(self).len()).then_some(Band { system: self, index: index as u8 })
     }
 
-    /// The two bands whose ionosphere-free combination defines precise clocks.
+    /// The band that ionospheric delays are stated on.
+    pub fn first_band(self) -> Band {
+        Band { system: self, index: 0 }
+    }
+
+    /// The two bands whose ionosphere-free combination defines precise clocks, unless a product names others.
     pub fn clock_pair(self) -> [Band; 2] {
         [0, 1].map(|index| Band { system: self, index })
     }
 }
 
-/// A carrier of one system.
+/// A frequency band of one system.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Band {
     system: System,
@@ -100,8 +107,13 @@ impl Band {
         self.row().modes.as_bytes()
     }
 
+    /// Of channel zero; see [`Carrier`](super::Carrier).
     pub fn frequency_hz(self) -> f64 {
         self.row().frequency_mhz * 1e6
+    }
+
+    pub(super) fn channel_spacing_hz(self) -> f64 {
+        self.row().channel_spacing_mhz * 1e6
     }
 
     pub fn wavelength_m(self) -> f64 {

@@ -1,18 +1,18 @@
 //! Vocabulary: time, satellites, signals, coordinates, units, and what the user is told.
 
 mod band;
+mod carrier;
 mod geodetic;
 mod notice;
-mod order;
 mod satellite;
 mod statistics;
 mod time;
 mod units;
 
 pub use band::{Band, MAX_BANDS, Signal};
+pub use carrier::Carrier;
 pub use geodetic::{EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, Geodetic, LookAngles, Vec3};
 pub use notice::{Error, Notice, Severity};
-pub use order::Order;
 pub use satellite::{Satellite, System};
 pub use statistics::median;
 pub use time::{Civil, GpsTime, Span};

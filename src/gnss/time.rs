@@ -4,8 +4,6 @@ use std::fmt;
 use std::ops::{Add, Sub};
 use std::str::FromStr;
 
-use super::Order;
-
 const SECOND_NS: i64 = 1_000_000_000;
 const DAY_NS: i64 = 86_400 * SECOND_NS;
 const WEEK_NS: i64 = 7 * DAY_NS;
@@ -212,7 +210,7 @@ impl Span {
     /// The same times as separate spans, in time order.
     pub fn union(spans: impl IntoIterator<Item = Self>) -> Vec<Self> {
         let mut spans: Vec<Self> = spans.into_iter().collect();
-        spans.order_by_key(|span| span.start);
+        spans.sort_by_key(|span| span.start);
         spans.dedup_by(|next, kept| {
             let joins = next.start <= kept.end;
             if joins {

@@ -2,7 +2,7 @@
 
 use super::describe::counted;
 use crate::formats::records::{Epoch, Observations};
-use crate::gnss::{Notice, Order};
+use crate::gnss::Notice;
 
 const UNNAMED: &str = "UNNAMED";
 /// Header positions come from code solutions, which are off by some metres at most.
@@ -16,7 +16,7 @@ pub fn join(mut parts: Vec<Observations>, notices: &mut Vec<Notice>) -> Vec<Obse
         }
         put_in_order(part, notices);
     }
-    parts.order_by_key(|part| {
+    parts.sort_by_key(|part| {
         (marker_key(&part.marker_name), part.epochs.first().map(|epoch| epoch.time), part.files.clone())
     });
     let mut stations: Vec<Observations> = vec![];
@@ -111,13 +111,13 @@ fn append(station: &mut Observations, mut part: Observations, notices: &mut Vec<
     station.files.append(&mut part.files);
     station.setups.append(&mut part.setups);
     station.epochs.append(&mut part.epochs);
-    station.epochs.order_by_key(|epoch| epoch.time);
+    station.epochs.sort_by_key(|epoch| epoch.time);
 }
 
 fn put_in_order(station: &mut Observations, notices: &mut Vec<Notice>) {
-    station.setups.order_by_key(|setup| setup.from);
+    station.setups.sort_by_key(|setup| setup.from);
     station.setups.dedup_by(|later, earlier| later.is_like(earlier));
-    station.epochs.order_by_key(|epoch| epoch.time);
+    station.epochs.sort_by_key(|epoch| epoch.time);
     let before = station.epochs.len();
     station.epochs.dedup_by(|repeat, first| {
         if repeat.time == first.time {
@@ -134,7 +134,7 @@ fn put_in_order(station: &mut Observations, notices: &mut Vec<Notice>) {
 /// A repeat may bring other satellites, as when each system has its own file.
 fn absorb(first: &mut Epoch, repeat: &mut Epoch) {
     first.measurements.append(&mut repeat.measurements);
-    first.measurements.order_by_key(|measurement| (measurement.satellite, measurement.band));
+    first.measurements.sort_by_key(|measurement| (measurement.satellite, measurement.band));
     first.measurements.dedup_by_key(|measurement| (measurement.satellite, measurement.band));
     first.measurements.shrink_to_fit();
 }

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::log::Log;
 use crate::formats::records::{Content, Observations, ProductFiles};
-use crate::gnss::{Error, Notice, Order};
+use crate::gnss::{Error, Notice};
 pub(crate) use describe::FileSummary;
 pub(crate) use quality::StationSummary;
 pub(crate) use summary::Summary;
@@ -110,7 +110,7 @@ impl Intake {
     /// Joins each marker's observations, and orders the files so that the order of adding them does not matter.
     fn settle(&mut self) {
         self.stations = join::join(std::mem::take(&mut self.stations), &mut self.notices);
-        self.entries.order_by_key(|Entry { summary, content, .. }| {
+        self.entries.sort_by_key(|Entry { summary, content, .. }| {
             let is_product = !matches!(content, Some(Content::Observations(_)));
             (content.is_none(), is_product, summary.kind, summary.first, summary.name.clone())
         });

@@ -5,7 +5,7 @@ use super::lanes::{Lanes, Member, Slack, Variable};
 use super::receiver::Group;
 use super::track::{Track, bias_drifts};
 use crate::ambiguity::fix_by_posterior;
-use crate::gnss::{Band, GpsTime, Order};
+use crate::gnss::{Band, GpsTime};
 use crate::kalman::{Kalman, Row, StateId};
 
 /// A wrong repair would stay in the filter, so the risk is far below that of an epoch's fix.
@@ -48,7 +48,7 @@ pub fn repair_slips(filter: &mut Kalman, tracks: &mut [Track], time: GpsTime, re
         members.retain(|(member, _)| member.variables.len() >= 2);
         // A satellite that did not slip is the best reference. Without one, a slip common to all hides in the clock.
         let rank = |(member, _): &(Member, f64)| (!slipped(member), member.variables.len());
-        members.order_by(|a, b| rank(b).cmp(&rank(a)).then(b.1.total_cmp(&a.1)));
+        members.sort_by(|a, b| rank(b).cmp(&rank(a)).then(b.1.total_cmp(&a.1)));
         let mut members = members.into_iter().map(|(member, _)| member);
         if let Some(reference) = members.next() {
             lanes.add_group(&reference, &members.filter(slipped).collect::<Vec<_>>());

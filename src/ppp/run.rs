@@ -11,7 +11,7 @@ use super::recorder::{Estimate, Recorder, is_detailed};
 use super::replay::Checkpoints;
 use super::{EpochSolution, LaneFix, Mode, Options, Position, SCHEMA, Solution, Station, Status};
 use crate::formats::records::Observations;
-use crate::gnss::{Error, Notice, Order, System};
+use crate::gnss::{Error, Notice, System};
 use crate::kalman::StateId;
 use crate::products::Products;
 
@@ -28,7 +28,7 @@ pub fn solve(
         match attempt(&plan, progress)? {
             Outcome::Solved(mut solution) => {
                 solution.warnings.splice(0..0, warnings);
-                solution.warnings.order_by_key(|notice| notice.severity);
+                solution.warnings.sort_by_key(|notice| notice.severity);
                 solution.warnings.dedup();
                 return Ok(*solution);
             }

@@ -1,7 +1,6 @@
 //! The measurement update, with code outliers and cycle slips found from the innovations.
 
 use super::equations::{SatelliteEquations, rows};
-use crate::gnss::Order;
 use crate::kalman::{Block, Kalman, RowSet, Snapshot};
 
 /// Buffers that are reused from epoch to epoch.
@@ -19,7 +18,7 @@ impl Screening {
     pub fn update(&mut self, filter: &mut Kalman, satellites: &mut [SatelliteEquations]) {
         const ORDERS: usize = 4;
         let mut order: Vec<usize> = (0..satellites.len()).collect();
-        order.order_by(|&a, &b| satellites[b].look.elevation_rad.total_cmp(&satellites[a].look.elevation_rad));
+        order.sort_by(|&a, &b| satellites[b].look.elevation_rad.total_cmp(&satellites[a].look.elevation_rad));
         filter.save(&mut self.before);
         let mut best = (usize::MAX, Vec::new());
         for attempt in 0..ORDERS {
@@ -32,7 +31,7 @@ impl Screening {
                 best = (failures, order.clone());
             }
             if attempt == 0 {
-                order.order_by_key(|&i| satellites[i].rejected == 0);
+                order.sort_by_key(|&i| satellites[i].rejected == 0);
             } else {
                 order.rotate_left(satellites.len().div_ceil(ORDERS));
             }

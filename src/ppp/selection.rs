@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::Options;
 use crate::formats::records::{Epoch, Measurement, Observations};
-use crate::gnss::{Band, Error, MAX_BANDS, Metres, Order, Satellite, Span, System};
+use crate::gnss::{Band, Error, MAX_BANDS, Metres, Satellite, Span, System};
 
 /// One satellite's selected measurements at an epoch, in band order.
 #[derive(Clone, Debug)]
@@ -62,11 +62,11 @@ impl<'a> Selection<'a> {
             let most = counts.into_iter().max().unwrap_or(0);
             let mut bands: Vec<Band> = system.bands().filter(|band| counts[band.index()] > 0).collect();
             // A band that is seldom tracked must not take the place of one that always is.
-            bands.order_by_key(|band| 10 * counts[band.index()] < most);
+            bands.sort_by_key(|band| 10 * counts[band.index()] < most);
             bands.into_iter().take(options.bands.unwrap_or(MAX_BANDS))
         };
         let mut bands: Vec<Band> = System::ALL.into_iter().filter(wanted).flat_map(bands_of).collect();
-        bands.order_by(Ord::cmp);
+        bands.sort_by(Ord::cmp);
         if bands.is_empty() {
             let present: String =
                 System::ALL.into_iter().filter(|&s| bands_of(s).len() > 0).map(System::letter).collect();

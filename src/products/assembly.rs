@@ -10,7 +10,7 @@ use super::{Attitudes, Broadcast, IonosphereMaps, PoleSeries};
 use crate::formats::records::{
     AntennaFile, BiasFile, ClockFile, LaneBiasFile, OceanLoadingSite, OrbitFile, ProductFiles, WeatherGrid,
 };
-use crate::gnss::{GpsTime, MAX_BANDS, Notice, Order, Satellite, Span, System};
+use crate::gnss::{GpsTime, MAX_BANDS, Notice, Satellite, Span, System};
 
 /// An orbit or clock file that is in use.
 #[derive(Clone, Debug)]
@@ -94,8 +94,8 @@ impl Products {
         let rank = |agency: &str, name: &str| {
             (!biased.contains(&centre(agency)), !clocked.contains(&centre(agency)), latency_rank(name), name.to_owned())
         };
-        orbits.order_by_key(|file| rank(&file.agency, &file.name));
-        clocks.order_by_key(|file| rank(&file.agency, &file.name));
+        orbits.sort_by_key(|file| rank(&file.agency, &file.name));
+        clocks.sort_by_key(|file| rank(&file.agency, &file.name));
         let mut orbit_files = Vec::new();
         orbits.retain(|file| admit(Provenance::of_orbits(file), &mut orbit_files, &[], &mut notices));
         let mut clock_files = Vec::new();
@@ -106,7 +106,7 @@ impl Products {
             notices.extend(check_against_clocks(source, &clock_files));
         }
         // A product that the user estimated was given on purpose, so it leads.
-        sources.order_by_key(|source| {
+        sources.sort_by_key(|source| {
             (source.broadcast, !source.has_phases(), source.clock_file.is_none(), latency_rank(&source.name))
         });
 
@@ -126,7 +126,7 @@ impl Products {
         }));
 
         let wanted = clock_files.iter().find_map(|file| antenna_generation(file.antenna_model.as_deref()?));
-        antennas.order_by_key(|file| satellite_model(file).and_then(antenna_generation) != wanted);
+        antennas.sort_by_key(|file| satellite_model(file).and_then(antenna_generation) != wanted);
         Self {
             orbits: Orbits::new(&orbits),
             clocks: Clocks::new(clocks, &orbits),

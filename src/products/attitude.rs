@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use nalgebra::{Quaternion, UnitQuaternion};
 
 use crate::formats::records::AttitudeFile;
-use crate::gnss::{GpsTime, Order, Satellite, Vec3};
+use crate::gnss::{GpsTime, Satellite, Vec3};
 
 /// Between two samples further apart than this, a turn may have gone unseen.
 const LONGEST_STEP_S: f64 = 900.0;
@@ -29,7 +29,7 @@ impl Attitudes {
             }));
         }
         for samples in satellites.values_mut() {
-            samples.order_by_key(|(time, _)| *time);
+            samples.sort_by_key(|(time, _)| *time);
             samples.dedup_by_key(|(time, _)| *time);
         }
         Self(satellites)

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::formats::records::{BiasFile, BiasRow, Ephemeris, LaneBiasFile, LaneBiasRow, Observable, PublishedLane};
-use crate::gnss::{Band, Cycles, GpsTime, Metres, Order, SPEED_OF_LIGHT_M_S, Satellite, Signal, Span, System};
+use crate::gnss::{Band, Cycles, GpsTime, Metres, SPEED_OF_LIGHT_M_S, Satellite, Signal, Span, System};
 
 /// One product's absolute biases.
 #[derive(Clone, Debug, Default)]
@@ -36,7 +36,7 @@ impl BiasSource {
         for row in all {
             rows.entry(row.satellite).or_default().push(row);
         }
-        rows.values_mut().for_each(|rows| rows.order_by_key(|row| (row.observable, row.span.start)));
+        rows.values_mut().for_each(|rows| rows.sort_by_key(|row| (row.observable, row.span.start)));
         Self { name, rows, ..Self::default() }
     }
 

@@ -7,7 +7,7 @@ use nalgebra::Rotation3;
 
 use crate::formats::records::{Ephemeris, NavigationFile};
 use crate::gnss::{
-    EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, Geodetic, GpsTime, LookAngles, Metres, Order, Satellite, System, Vec3,
+    EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, Geodetic, GpsTime, LookAngles, Metres, Satellite, System, Vec3,
 };
 
 const GPS_MINUS_BEIDOU_TIME_S: f64 = 14.0;
@@ -25,14 +25,14 @@ impl Broadcast {
     pub fn new(files: Vec<NavigationFile>) -> Self {
         let mut broadcast = Self::default();
         for mut file in files {
-            file.ephemerides.order_by_key(|ephemeris| ephemeris.toe);
+            file.ephemerides.sort_by_key(|ephemeris| ephemeris.toe);
             let time = file.ephemerides.get(file.ephemerides.len() / 2).map(|ephemeris| ephemeris.toe);
             broadcast.klobuchar.extend(file.klobuchar.map(|coefficients| (time.unwrap_or_default(), coefficients)));
             for ephemeris in file.ephemerides.into_iter().filter(is_an_orbit) {
                 broadcast.ephemerides.entry(ephemeris.satellite).or_default().push(ephemeris);
             }
         }
-        broadcast.ephemerides.values_mut().for_each(|series| series.order_by_key(|ephemeris| ephemeris.toe));
+        broadcast.ephemerides.values_mut().for_each(|series| series.sort_by_key(|ephemeris| ephemeris.toe));
         broadcast
     }
 

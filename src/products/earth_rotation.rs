@@ -1,7 +1,7 @@
 //! The position of the pole, from ERP files.
 
 use crate::formats::records::EarthRotation;
-use crate::gnss::{GpsTime, Order};
+use crate::gnss::GpsTime;
 
 /// The pole moves a few milliarcseconds a day, so a value this old costs under a millimetre of pole tide.
 const REACH_S: f64 = 5.0 * 86_400.0;
@@ -12,7 +12,7 @@ pub struct PoleSeries(Vec<EarthRotation>);
 
 impl PoleSeries {
     pub fn new(mut rows: Vec<EarthRotation>) -> Self {
-        rows.order_by_key(|row| row.time);
+        rows.sort_by_key(|row| row.time);
         rows.dedup_by_key(|row| row.time);
         Self(rows)
     }

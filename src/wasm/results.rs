@@ -8,7 +8,7 @@ use wasm_bindgen::prelude::*;
 
 use super::Solution;
 use super::convert::{from_js, to_js};
-use crate::gnss::{Error, Geodetic, Notice, Order};
+use crate::gnss::{Error, Geodetic, Notice};
 use crate::plot;
 use crate::report::Row;
 
@@ -48,7 +48,7 @@ pub fn add_notices(
 ) -> Result<(), Error> {
     let warnings = &mut Rc::make_mut(&mut solution.inner).warnings;
     warnings.extend(from_js::<Vec<Notice>>(notices)?);
-    warnings.order_by_key(|notice| notice.severity);
+    warnings.sort_by_key(|notice| notice.severity);
     Ok(())
 }
 

@@ -1,7 +1,5 @@
 //! What the files hold, free of their syntax. Times are GPS time.
 
-use crate::gnss::Order;
-
 mod antenna;
 mod bias;
 mod environment;
@@ -71,7 +69,7 @@ impl ProductFiles {
             Content::OceanLoading(sites) => self.ocean_loading.extend(sites),
             Content::EarthRotation(rows) => {
                 self.earth_rotation.extend(rows);
-                self.earth_rotation.order_by_key(|row| row.time);
+                self.earth_rotation.sort_by_key(|row| row.time);
                 self.earth_rotation.dedup_by_key(|row| row.time);
             }
             Content::Ionosphere(file) => self.ionosphere.push(file),
