@@ -8,8 +8,22 @@ use std::path::{Path, PathBuf};
 /// Without the data the calling test is reported as skipped, or fails when
 /// `TRILANE_REQUIRE_DATA` is set.
 pub fn real_data(relative: &str) -> Option<PathBuf> {
+    existing(data_folder().join(relative))
+}
+
+/// Like [`real_data`] for the harder field data, from `TRILANE_FIELD` or the folder `field` beside the real data.
+#[allow(dead_code, reason = "not every test program that includes this file reads field data")]
+pub fn field_data(relative: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("TRILANE_FIELD").map_or_else(|| data_folder().with_file_name("field"), PathBuf::from);
+    existing(folder.join(relative))
+}
+
+fn data_folder() -> PathBuf {
     let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    let path = std::env::var_os("TRILANE_DATA").map_or_else(default, PathBuf::from).join(relative);
+    std::env::var_os("TRILANE_DATA").map_or_else(default, PathBuf::from)
+}
+
+fn existing(path: PathBuf) -> Option<PathBuf> {
     if path.exists() {
         return Some(path);
     }
