@@ -99,6 +99,8 @@ fn attempt(plan: &Plan, progress: &mut dyn FnMut(f64)) -> Result<Outcome, Error>
         version: env!("CARGO_PKG_VERSION").into(),
         station: station(plan),
         position,
+        quality: None,
+        stays: Vec::new(),
         warnings,
         options: plan.options.clone(),
         inputs: Vec::new(),

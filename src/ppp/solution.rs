@@ -17,8 +17,14 @@ pub struct Solution {
     /// The version of Trilane that solved it.
     pub(crate) version: String,
     pub(crate) station: Station,
-    /// The best static estimate from all the data, or the last epoch of a kinematic run.
+    /// The best static estimate of the longest stay, or the last epoch of a kinematic run.
     pub position: Position,
+    /// How good the data are. A document of an earlier release has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) quality: Option<Quality>,
+    /// Where the antenna stood in a static run, in time order: once if it never moved.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) stays: Vec<Stay>,
     /// What was dropped, substituted or assumed; warnings come before notes.
     pub warnings: Vec<Notice>,
     pub(crate) options: Options,
@@ -79,6 +85,47 @@ pub struct Position {
     pub frame: String,
     /// When the marker was there: the middle of a static run, or the end of a kinematic one.
     pub epoch: GpsTime,
+}
+
+/// A time for which the antenna stood still.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Stay {
+    /// The first epoch.
+    pub start: GpsTime,
+    /// The last epoch.
+    pub end: GpsTime,
+    pub position: Position,
+    /// Whether this is the solution's position.
+    pub reported: bool,
+}
+
+/// One plain verdict on the observations, with the figures behind it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Quality {
+    pub grade: Grade,
+    /// A sentence or two.
+    pub verdict: String,
+    pub figures: Vec<Figure>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Grade {
+    Good,
+    Fair,
+    Poor,
+}
+
+/// A measure of the observations' quality.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Figure {
+    /// For programs, such as `phase-residual-rms`.
+    pub name: String,
+    /// For people, such as `Phase residuals`.
+    pub label: String,
+    pub value: f64,
+    /// Such as `mm`; empty for a count.
+    pub unit: String,
 }
 
 /// The estimate at one epoch.
