@@ -16,13 +16,14 @@ mod simulate;
 mod solve;
 mod terminal;
 mod transfer;
+mod usage;
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::gnss::Error;
+use usage::{USAGE, usage_error};
 
 /// Precise point positioning with ambiguity resolution on three frequencies
 #[derive(Parser)]
@@ -68,11 +69,4 @@ pub fn main() -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     terminal::say("error", &error.message);
     ExitCode::from(if error.code == USAGE { 2 } else { 1 })
-}
-
-const USAGE: &str = "usage";
-
-/// Options that are each valid, but make no sense together.
-fn usage_error(message: impl Into<String>) -> Error {
-    Error::new(USAGE, message)
 }

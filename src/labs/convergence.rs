@@ -1,6 +1,6 @@
 //! Lab 6: the convergence experiment of Xiong et al. (2024), on two bands and on three.
 
-use super::Bench;
+use super::bench::Bench;
 use super::field::{Field, choose_scenario, choose_systems};
 use super::question::Question;
 use super::sheet::{Sheet, cells, decimal};

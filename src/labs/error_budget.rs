@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::Bench;
+use super::bench::Bench;
 use super::field::{Field, choose_systems, minutes_axis};
 use super::question::Question;
 use super::sheet::{Panel, Sheet, cells, decimal, length, rms};

@@ -1,6 +1,6 @@
 //! The station that a lab works on, synthetic or real, with the controls that choose it.
 
-use super::Bench;
+use super::bench::{Bench, RealData};
 use super::controls::Controls;
 use crate::fcb::{KnownPositions, typed_position};
 use crate::formats::records::Observations;
@@ -8,19 +8,11 @@ use crate::gnss::{Error, Geodetic, GpsTime, Notice, System, Vec3};
 use crate::plot::Axis;
 use crate::ppp::{self, Options, Solution};
 use crate::products::Products;
-use crate::session::Session;
 use crate::simulate::{Marker, Scenario, Simulation};
 
 const HOUR_S: f64 = 3600.0;
 /// A longer run hardly moves a position, and would keep the student waiting.
 const REFERENCE_HOURS: f64 = 8.0;
-
-/// A real example, or a student's own files.
-#[derive(Clone, Copy)]
-pub struct RealData<'data> {
-    pub session: &'data Session,
-    pub known_xyz_m: Option<[f64; 3]>,
-}
 
 enum Source<'data> {
     Synthetic(Box<(Observations, Products)>),

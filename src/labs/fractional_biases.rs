@@ -1,6 +1,6 @@
 //! Lab 4: float ambiguities before and after the FCBs of a small network.
 
-use super::Bench;
+use super::bench::Bench;
 use super::field::{choose_scenario, choose_system};
 use super::question::Question;
 use super::sheet::{Sheet, decimal, percent};

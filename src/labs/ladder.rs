@@ -1,6 +1,6 @@
 //! Lab 1: the same observations solved four ways, from broadcast code to fixed carrier phase.
 
-use super::Bench;
+use super::bench::Bench;
 use super::field::{Field, choose_systems, minutes_axis};
 use super::question::Question;
 use super::sheet::{Sheet, decimal, length, rms};

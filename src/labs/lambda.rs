@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector, Matrix2, Vector2};
 
-use super::Bench;
+use super::bench::Bench;
 use super::field::choose_system;
 use super::question::Question;
 use super::sheet::{Sheet, decimal, length, percent, rms};

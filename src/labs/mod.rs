@@ -3,6 +3,8 @@
 //! A lab is one function on a [`Bench`], listed in [`LABS`], and a page of text under `www/labs`. It declares each
 //! control where it reads it, so the page needs no knowledge of any lab.
 
+mod bench;
+mod combination;
 mod controls;
 mod convergence;
 mod error_budget;
@@ -11,6 +13,7 @@ mod fractional_biases;
 mod ladder;
 mod lambda;
 mod lanes;
+mod outcome;
 mod question;
 mod sheet;
 mod slips;
@@ -19,12 +22,12 @@ mod worksheet;
 #[cfg(test)]
 mod tests;
 
-use serde::Serialize;
-
 use crate::gnss::Error;
-use controls::{Control, Controls};
-pub use field::RealData;
-use sheet::{Panel, Sheet};
+use bench::Bench;
+pub use bench::RealData;
+use controls::Controls;
+pub use outcome::Outcome;
+use sheet::Sheet;
 
 struct Lab {
     /// The page's folder, and so part of every link.
@@ -41,30 +44,6 @@ const LABS: [Lab; 6] = [
     Lab { id: "lambda", title: "LAMBDA", run: lambda::run },
     Lab { id: "two-or-three-bands", title: "Two bands against three", run: convergence::run },
 ];
-
-/// What a lab reads from and writes to.
-struct Bench<'a, 'data> {
-    controls: Controls<'a>,
-    /// `None` asks for synthetic data.
-    real: Option<RealData<'data>>,
-    sheet: Sheet,
-    /// Gets the share done.
-    progress: &'a mut dyn FnMut(f64),
-}
-
-/// One run of a lab.
-#[derive(Serialize)]
-pub struct Outcome {
-    title: &'static str,
-    controls: Vec<Control>,
-    /// The names and values of a link that repeats this run.
-    settings: Vec<(String, String)>,
-    /// The names that were given but that no control has.
-    unused: Vec<String>,
-    pub sheet: Sheet,
-    /// Why the sheet is incomplete. The controls still show, so that the student can change what caused it.
-    error: Option<Error>,
-}
 
 /// Runs a lab with the names and values of a link.
 pub fn run(

@@ -1,8 +1,8 @@
 //! The second half of lab 3: a cycle slip in a synthetic pass, and which combination sees it.
 
-use super::Bench;
+use super::bench::Bench;
+use super::combination::Combination;
 use super::field::{choose_scenario, minutes_axis};
-use super::lanes::Combination;
 use super::question::Question;
 use super::sheet::{decimal, rms};
 use crate::formats::records::{Epoch, Observations};

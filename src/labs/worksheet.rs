@@ -2,7 +2,8 @@
 
 use serde::Deserialize;
 
-use super::{Outcome, Panel};
+use super::outcome::Outcome;
+use super::sheet::Panel;
 use crate::report::escaped;
 
 const STYLE: &str = "body{max-width:46rem;margin:2rem auto;padding:0 1rem;font:15px/1.5 system-ui,sans-serif;\
