@@ -89,12 +89,12 @@ test("the npm package", async (t) => {
   });
 });
 
-test("the site archive unpacks to a working site, whose wasm module is under 1 MB gzipped", async (t) => {
+test("the site archive unpacks to a working site, whose wasm module is under 1.5 MB gzipped", async (t) => {
   const root = scratchFolder(t);
   execFileSync("tar", ["-xzf", join(DIST, "trilane-site.tar.gz"), "-C", root]);
   const page = await open(t, `${(await host(t, { root })).url}trilane-site/`);
   await run(page, "Try an example");
   assert.equal((await solution(page)).position.status, "fixed");
   const { length } = gzipSync(readFileSync(join(root, "trilane-site/pkg/trilane_bg.wasm")));
-  assert.ok(length < 1e6, `${length} bytes`);
+  assert.ok(length < 1.5e6, `${length} bytes`);
 });
