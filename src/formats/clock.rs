@@ -29,7 +29,9 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<(ClockFile, Option<LaneB
             } else if let Some(content) = line.labelled("TIME SYSTEM ID") {
                 dates.scale = TimeScale::from_name(content.field(0, 60)).unwrap_or_default();
             }
-        } else if line.starts_with("AS ") && !is_other_system(line.columns(3, 6)) {
+        } else if line.starts_with("AS ") && is_other_system(line.columns(3, 6)) {
+            log.pass_over(line.byte(3));
+        } else if line.starts_with("AS ") {
             match sample(line, &mut dates) {
                 Some((satellite, sample)) => file.satellites.entry(satellite).or_default().push(sample),
                 None => log.skip(line),
@@ -42,7 +44,7 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<(ClockFile, Option<LaneB
         log.cut_off();
     }
     if file.satellites.is_empty() {
-        return Err(log.nothing_usable("clocks of Galileo, GPS, BeiDou or QZSS"));
+        return Err(log.no_usable_satellite("clocks"));
     }
     put_in_order(&mut file.satellites, |sample| sample.0);
     let lanes = (!wide_lanes.is_empty()).then(|| LaneBiasFile {

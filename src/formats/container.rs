@@ -8,6 +8,7 @@ use flate2::bufread::GzDecoder;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Container {
     Gzip,
+    Bzip2,
     UnixCompress,
     Zip,
     Tar,
@@ -21,6 +22,7 @@ impl Container {
         };
         match head {
             [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(Self::Bzip2),
             [0x1f, 0x9d, ..] => Some(Self::UnixCompress),
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Zip),
             _ if head.get(257..262) == Some(b"ustar") => Some(Self::Tar),
@@ -33,6 +35,7 @@ impl Container {
     pub fn name(self) -> &'static str {
         match self {
             Self::Gzip => "gzip",
+            Self::Bzip2 => "bzip2",
             Self::UnixCompress => "Unix compress",
             Self::Zip => "zip",
             Self::Tar => "tar",

@@ -1,41 +1,10 @@
 //! Tells a file's format from its first bytes.
 
+use super::kind::{Detected, Format};
 use super::text::{Line, Words};
 
 /// How much of a file [`detect`] wants to see.
 pub const HEAD_BYTES: usize = 8192;
-
-/// The text formats.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Observations,
-    Navigation,
-    Sp3,
-    Clock,
-    BiasSinex,
-    Antex,
-    Blq,
-    Dcb,
-    Sgg,
-    Great,
-    Erp,
-    Orbex,
-    Ionex,
-    Gpt2w,
-    Sinex,
-}
-
-/// What a file turned out to be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Detected {
-    Readable(Format),
-    /// The one binary format.
-    Gtx,
-    /// Of no use here, with what it is.
-    Unrelated(&'static str),
-    /// Probably meant as an input: an error code, and the cause with what to do.
-    Mistaken(&'static str, &'static str),
-}
 
 pub fn detect(head: &[u8]) -> Detected {
     if super::gtx::axes(head).is_some() {
@@ -65,6 +34,7 @@ fn by_first_line(first: Line) -> Option<Detected> {
             }
             b'O' => Format::Observations,
             b'N' if version < 3.0 || !b"RSI".contains(&content.byte(40)) => Format::Navigation,
+            b'E' if version < 3.0 => Format::Navigation,
             b'C' => Format::Clock,
             b'M' => return Some(Detected::Unrelated("RINEX meteorological data")),
             _ => return Some(Detected::Unrelated("RINEX data of a system that Trilane does not use")),

@@ -9,7 +9,7 @@ const NO_VALUE: f64 = 9999.0;
 
 pub fn read(lines: &mut Lines, log: &mut Log) -> Result<IonosphereFile, Error> {
     log.format = "IONEX".into();
-    let (mut file, mut exponent) = read_header(lines, log)?;
+    let (mut file, mut exponent, promised_maps) = read_header(lines, log)?;
     let points = file.latitudes_deg.count * file.longitudes_deg.count;
     let (mut time, mut values, mut ended) = (None, vec![], false);
     while let Some(line) = lines.next() {
@@ -41,7 +41,10 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<IonosphereFile, Error> {
             ended = true;
         }
     }
-    if !ended {
+    // Some centres leave the closing line out.
+    let rms_maps = file.maps.iter().filter(|map| !map.rms_tecu.is_empty()).count();
+    let has_all = promised_maps == Some(file.maps.len()) && time.is_none() && [0, file.maps.len()].contains(&rms_maps);
+    if !ended && !has_all {
         log.cut_off();
     }
     file.maps.sort_by_key(|map| map.time);
@@ -55,13 +58,16 @@ fn add_rms(maps: &mut [IonosphereMap], time: GpsTime, rms_tecu: Vec<f32>) {
     }
 }
 
-/// The file without maps, and the power of ten of its values.
-fn read_header(lines: &mut Lines, log: &mut Log) -> Result<(IonosphereFile, i32), Error> {
+/// The file without maps, the power of ten of its values, and how many maps it should have.
+fn read_header(lines: &mut Lines, log: &mut Log) -> Result<(IonosphereFile, i32, Option<usize>), Error> {
+    let mut maps = None;
     let (mut radius_km, mut height_km, mut latitudes, mut longitudes, mut exponent) = (None, None, None, None, -1);
     while let Some(line) = lines.next().filter(|line| line.labelled("END OF HEADER").is_none()) {
         let label = |label| line.labelled(label).is_some();
         if label("BASE RADIUS") {
             radius_km = line.words_from(0).number().filter(|km| (6e3..7e3).contains(km));
+        } else if label("# OF MAPS IN FILE") {
+            maps = line.words_from(0).number().map(|count| count as usize);
         } else if label("HGT1 / HGT2 / DHGT") {
             height_km = line.number(2, 8).filter(|km| (50.0..5e3).contains(km));
         } else if label("LAT1 / LAT2 / DLAT") {
@@ -86,7 +92,7 @@ fn read_header(lines: &mut Lines, log: &mut Log) -> Result<(IonosphereFile, i32)
             maps: vec![],
         })
     };
-    Ok((file().ok_or_else(|| log.nothing_usable("whole description of its grid"))?, exponent))
+    Ok((file().ok_or_else(|| log.nothing_usable("whole description of its grid"))?, exponent, maps))
 }
 
 fn read_exponent(line: Line) -> i32 {

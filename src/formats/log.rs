@@ -1,8 +1,9 @@
 //! What a reader has to say about its file.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use super::text::Line;
+use super::text::{Line, system_name, usable_systems};
 use crate::gnss::{Error, Notice};
 
 /// Collects a file's notices, so that a thousand bad lines give one message.
@@ -16,6 +17,7 @@ pub struct Log {
     bad_lines: usize,
     first_bad_line: usize,
     cut_off: bool,
+    other_systems: BTreeSet<u8>,
 }
 
 impl Log {
@@ -25,20 +27,20 @@ impl Log {
 
     /// Only the first note with a code is kept.
     pub fn note(&mut self, code: &str, message: impl Display) {
-        if self.is_new(code) {
+        if !self.has(code) {
             self.notices.push(Notice::note(code, format!("{}: {message}", self.name)));
         }
     }
 
     /// Only the first warning with a code is kept.
     pub fn warn(&mut self, code: &str, message: impl Display) {
-        if self.is_new(code) {
+        if !self.has(code) {
             self.notices.push(Notice::warning(code, format!("{}: {message}", self.name)));
         }
     }
 
-    fn is_new(&self, code: &str) -> bool {
-        self.notices.iter().all(|notice| notice.code != code)
+    pub fn has(&self, code: &str) -> bool {
+        self.notices.iter().any(|notice| notice.code == code)
     }
 
     pub fn error(&self, code: &str, message: impl Display) -> Error {
@@ -53,6 +55,28 @@ impl Log {
             (false, _) => format!("is damaged from line {} on, and has no readable", self.first_bad_line),
         };
         self.error("file-without-data", format!("the file {cause} {records}. Get a whole copy, or leave it out."))
+    }
+
+    /// Records a record of a system that the engine does not use, by the system's letter.
+    pub fn pass_over(&mut self, letter: u8) {
+        self.other_systems.insert(letter);
+    }
+
+    /// The error for a file that has its `records` for no satellite in use.
+    pub fn no_usable_satellite(&self, records: &str) -> Error {
+        if self.other_systems.is_empty() || self.cut_off {
+            return self.nothing_usable(&format!("{records} of {}", usable_systems()));
+        }
+        let found: Vec<_> = self.other_systems.iter().map(|&letter| system_name(letter)).collect();
+        let (found, usable) = (found.join(" and "), usable_systems());
+        self.error("no-usable-satellite", format!("the file has {records} of {found} only. Use one that has {usable}."))
+    }
+
+    /// Names the systems and signals that the file has and the engine does not use.
+    pub fn left_out(&mut self, names: &[String]) {
+        if !names.is_empty() {
+            self.note("signals-unused", format!("left out, as Trilane does not use them: {}.", names.join(", ")));
+        }
     }
 
     /// Records a line that could not be read. The last line of a file may simply be cut off.

@@ -1,6 +1,6 @@
 //! Files that people give in place of the one they meant: web pages, raw logs, other archives.
 
-use super::detect::Detected;
+use super::kind::Detected;
 
 macro_rules! raw_log {
     ($what:literal, $converter:literal) => {
@@ -15,15 +15,18 @@ macro_rules! raw_log {
 pub fn detect(head: &[u8]) -> Detected {
     let lower = head.to_ascii_lowercase();
     let has = |text: &str| memchr::memmem::find(&lower, text.as_bytes()).is_some();
-    let archives: [&[u8]; 5] = [b"BZh", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!", b"\x28\xb5\x2f\xfd"];
-    if lower.trim_ascii_start().starts_with(b"<") && (has("<html") || has("<!doctype html") || has("<error>")) {
+    let archives: [&[u8]; 4] = [b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!", b"\x28\xb5\x2f\xfd"];
+    let is_markup = lower.trim_ascii_start().starts_with(b"<");
+    if is_markup && (has(" report</title>") && has("default-src 'none'") || has(r#"content="trilane"#)) {
+        Detected::Unrelated("a report that Trilane wrote")
+    } else if is_markup && (has("<html") || has("<!doctype html") || has("<error>")) {
         let message = "this is a web page, probably a login or error page saved in place of the data. \
                        Log in to the archive or use an open one, and download the file again.";
         Detected::Mistaken("web-page", message)
     } else if head.starts_with(b"version https://git-lfs") {
         Detected::Mistaken("file-empty", "this is a Git LFS pointer, not the data. Fetch it with `git lfs pull`.")
     } else if archives.iter().any(|magic| head.starts_with(magic)) {
-        let message = "bzip2, xz, 7z, RAR and Zstandard are not read. Unpack the file, or pack it as gzip or zip.";
+        let message = "xz, 7z, RAR and Zstandard are not read. Unpack the file, or pack it as gzip or zip.";
         Detected::Mistaken("format-unsupported", message)
     } else if has("sys / # / obs types") || has("# / types of observ") {
         let is_rinex = head.split(|&byte| byte == b'\n').any(|line| line.get(60..73) == Some(b"END OF HEADER"));

@@ -12,6 +12,7 @@ mod gpt2w;
 mod great;
 pub mod gtx;
 mod ionex;
+pub mod kind;
 pub mod log;
 pub mod lzw;
 mod mistaken;
@@ -25,17 +26,23 @@ mod sgg;
 pub mod sinex;
 pub mod sp3;
 pub mod text;
+mod tracking;
 
 use crate::gnss::Error;
-use detect::Format;
+use kind::Format;
 use log::Log;
 use records::Content;
 use text::Lines;
+use tracking::Collector;
 
 /// Reads a text file of a known format.
 pub fn read(format: Format, lines: &mut Lines, log: &mut Log) -> Result<Content, Error> {
     Ok(match format {
-        Format::Observations => Content::Observations(rinex_obs::read(lines, log)?),
+        Format::Observations => {
+            let mut collector = Collector::new();
+            rinex_obs::read(lines, &mut collector, log)?;
+            Content::Observations(collector.finish(log)?)
+        }
         Format::Navigation => Content::Navigation(rinex_nav::read(lines, log)?),
         Format::Sp3 => Content::Orbits(sp3::read(lines, log)?),
         Format::Clock => clock::read(lines, log).map(|(clocks, lanes)| Content::Clocks(clocks, lanes))?,

@@ -13,7 +13,7 @@ const ORBIT_LINES: usize = 6;
 
 pub fn read(lines: &mut Lines, log: &mut Log) -> Result<NavigationFile, Error> {
     let mut file = NavigationFile { name: log.name.clone(), ..NavigationFile::default() };
-    let version = read_header(&mut file, lines);
+    let (version, letter) = read_header(&mut file, lines);
     log.format = format!("RINEX navigation {version:.2}");
     let indent = if version < 3.0 { 3 } else { 4 };
     let mut is_wanted = true;
@@ -31,8 +31,11 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<NavigationFile, Error> {
                 let values = read_values::<3>(lines, indent);
                 file.klobuchar = values.map(|[a, b, c]| [[a[1], a[2], a[3], b[0]], [b[1], b[2], b[3], c[0]]]);
             }
-        } else if is_wanted && !line.field(0, 3).is_empty() && !is_other_system(line.columns(0, 3)) {
-            let id = if version < 3.0 { [b'G', line.byte(0), line.byte(1)] } else { [0, 1, 2].map(|at| line.byte(at)) };
+        } else if is_other_system(line.columns(0, 3)) {
+            log.pass_over(line.byte(0));
+        } else if is_wanted && !line.field(0, 3).is_empty() {
+            let id =
+                if version < 3.0 { [letter, line.byte(0), line.byte(1)] } else { [0, 1, 2].map(|at| line.byte(at)) };
             let opening = Satellite::from_bytes(&id).zip(Words(line.columns(indent - 1, indent + FIELD_WIDTH)).time());
             let Some(((satellite, date), clock)) = opening.zip(values(line, indent, 1)) else {
                 log.skip(line);
@@ -48,15 +51,12 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<NavigationFile, Error> {
             }
         }
     }
-    if file.ephemerides.is_empty() {
-        Err(log.nothing_usable("ephemerides of Galileo, GPS, BeiDou or QZSS"))
-    } else {
-        Ok(file)
-    }
+    if file.ephemerides.is_empty() { Err(log.no_usable_satellite("ephemerides")) } else { Ok(file) }
 }
 
-/// Gives the format's version.
-fn read_header(file: &mut NavigationFile, lines: &mut Lines) -> f64 {
+/// Gives the format's version, and the letter of the one system that a file of version 2 has.
+fn read_header(file: &mut NavigationFile, lines: &mut Lines) -> (f64, u8) {
+    let mut letter = b'G';
     let (mut version, mut alpha, mut beta) = (3.0, None, None);
     while let Some(line) = lines.next().filter(|line| line.labelled("END OF HEADER").is_none()) {
         let four = |start: usize| {
@@ -65,6 +65,9 @@ fn read_header(file: &mut NavigationFile, lines: &mut Lines) -> f64 {
         };
         if line.labelled("RINEX VERSION / TYPE").is_some() {
             version = line.words_from(0).number().unwrap_or(version);
+            if line.words_from(0).nth(1).is_some_and(|kind| kind[0].eq_ignore_ascii_case(&b'E')) {
+                letter = b'E';
+            }
         } else if line.starts_with("GPSA") {
             alpha = four(5);
         } else if line.starts_with("GPSB") {
@@ -75,8 +78,8 @@ fn read_header(file: &mut NavigationFile, lines: &mut Lines) -> f64 {
             beta = four(2);
         }
     }
-    file.klobuchar = alpha.zip(beta).map(<[_; 2]>::from);
-    version
+    file.klobuchar = alpha.zip(beta).map(<[_; 2]>::from).filter(|_| letter == b'G');
+    (version, letter)
 }
 
 /// The four fields of a line, from the `first` on; blank ones are zero.

@@ -33,7 +33,7 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<OrbitFile, Error> {
                     log.skip(line);
                 }
             }
-            [b'P', ..] if is_other_system(line.columns(1, 4)) => {}
+            [b'P', ..] if is_other_system(line.columns(1, 4)) => log.pass_over(line.byte(1)),
             [b'P', ..] => match time.and_then(|time| sample(line, time)) {
                 Some((satellite, sample)) => file.satellites.entry(satellite).or_default().push(sample),
                 None => log.skip(line),
@@ -48,12 +48,36 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<OrbitFile, Error> {
     }
     put_in_order(&mut file.satellites, |sample| sample.time);
     if file.satellites.is_empty() {
-        return Err(log.nothing_usable("orbits of Galileo, GPS, BeiDou or QZSS"));
+        return Err(log.no_usable_satellite("orbits"));
     }
+    complete_frame(&mut file, log);
     // The samples know their spacing better than a header does, once a file has been thinned out.
     let steps = file.satellites.values().flat_map(|samples| samples.windows(2).map(|pair| pair[1].time - pair[0].time));
     file.interval_s = steps.min_by(f64::total_cmp).unwrap_or(file.interval_s.clamp(1.0, 86_400.0));
     Ok(file)
+}
+
+/// SP3 has five columns for the frame, so `ITRF2020` comes as `ITRF2`. The antenna model names the realisation, and
+/// otherwise it is the one that the IGS used at the file's date.
+fn complete_frame(file: &mut OrbitFile, log: &mut Log) {
+    /// The GPS week in which the IGS adopted each, and its year.
+    const REALISATIONS: [(u32, u32); 4] = [(1400, 2005), (1632, 2008), (1934, 2014), (2238, 2020)];
+    let label = file.frame.to_uppercase();
+    let Some(digits) = ["ITRF", "ITR", "IGS"].iter().find_map(|name| label.strip_prefix(name)) else { return };
+    if !matches!(digits.as_bytes(), [] | [b'0'..=b'2']) {
+        return;
+    }
+    let years = || REALISATIONS.into_iter();
+    let model = file.antenna_model.as_deref().unwrap_or_default();
+    let of_model = years().find(|(_, year)| model.get(3..5) == Some(&year.to_string()[2..]));
+    let week = file.satellites.values().flatten().next().map_or(0, |sample| sample.time.week());
+    let Some((_, year)) = of_model.or(years().rfind(|&(first_week, _)| first_week <= week)) else { return };
+    let evidence = if of_model.is_some() { "antenna model" } else { "date" };
+    log.note(
+        "frame-label-completed",
+        format!("the frame \"{}\" is taken as ITRF{year}, by the file's {evidence}.", file.frame),
+    );
+    file.frame = format!("ITRF{year}");
 }
 
 fn sample(line: Line, time: GpsTime) -> Option<(Satellite, OrbitSample)> {
@@ -65,7 +89,9 @@ fn sample(line: Line, time: GpsTime) -> Option<(Satellite, OrbitSample)> {
     // Zeros and nines both stand for a missing position.
     let position_m = (6e3..1e5).contains(&position_km.norm()).then(|| position_km * 1e3);
     let clock_s = line.number(46, 60).filter(|us| us.abs() < MISSING_CLOCK_US).map(|us| us * 1e-6);
-    Some((satellite, OrbitSample { time, position_m, clock_s, manoeuvre: line.byte(78) == b'M' }))
+    let (clock_predicted, position_predicted) = (line.byte(75) == b'P', line.byte(79) == b'P');
+    let manoeuvre = line.byte(78) == b'M';
+    Some((satellite, OrbitSample { time, position_m, clock_s, manoeuvre, position_predicted, clock_predicted }))
 }
 
 /// SP3-d with positions and clocks.
@@ -78,13 +104,19 @@ pub fn write(file: &OrbitFile, comments: &[&str]) -> String {
             let sample = samples.binary_search_by_key(&time, |sample| sample.time).ok().map(|index| samples[index]);
             let km = sample.and_then(|sample| sample.position_m).unwrap_or_default() / 1e3;
             let clock_us = sample.and_then(|sample| sample.clock_s).map_or(999_999.999_999, |seconds| seconds * 1e6);
-            let flags =
-                if sample.is_some_and(|sample| sample.manoeuvre) { format!("{:>19}", 'M') } else { String::new() };
+            let flags = sample.as_ref().map_or(String::new(), flags);
             put!(output, "P{satellite}{:14.6}{:14.6}{:14.6}{clock_us:14.6}{flags}", km.x, km.y, km.z);
         }
     }
     output.line("EOF");
     output.0
+}
+
+/// The columns after the clock.
+fn flags(sample: &OrbitSample) -> String {
+    let flag = |is_set, letter| if is_set { letter } else { ' ' };
+    let [clock, position] = [sample.clock_predicted, sample.position_predicted].map(|is_set| flag(is_set, 'P'));
+    format!("{clock:>16}  {}{position}", flag(sample.manoeuvre, 'M')).trim_end().into()
 }
 
 fn header(file: &OrbitFile, start: GpsTime, epochs: usize, comments: &[&str]) -> Output {

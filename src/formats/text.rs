@@ -24,6 +24,9 @@ pub struct Lines<'a> {
     previous_start: usize,
     number: usize,
     line_end: Option<u8>,
+    /// A transfer has put a blank line after every line, which must not pass for one of the file's own.
+    double_spaced: bool,
+    spacer_is_due: bool,
     exhausted: bool,
     interruption: Option<Interruption>,
 }
@@ -38,6 +41,8 @@ impl<'a> Lines<'a> {
             previous_start: 0,
             number: 0,
             line_end: None,
+            double_spaced: false,
+            spacer_is_due: false,
             exhausted: false,
             interruption: None,
         }
@@ -45,6 +50,17 @@ impl<'a> Lines<'a> {
 
     /// The next line, without the blanks and control characters at its end.
     pub fn next(&mut self) -> Option<Line<'_>> {
+        if std::mem::take(&mut self.spacer_is_due) && !self.next_in_file()?.is_blank() {
+            self.unread();
+        }
+        if self.line_end.is_none() {
+            self.fill();
+        }
+        self.spacer_is_due = self.double_spaced;
+        self.next_in_file()
+    }
+
+    fn next_in_file(&mut self) -> Option<Line<'_>> {
         let (length, terminated) = loop {
             let pending = &self.buffer[self.start..self.end];
             match self.line_end.and_then(|end| memchr::memchr(end, pending)) {
@@ -76,6 +92,7 @@ impl<'a> Lines<'a> {
     pub fn unread(&mut self) {
         self.start = self.previous_start;
         self.number -= 1;
+        self.spacer_is_due = false;
     }
 
     /// Reads to the end, where a container checks its sum.
@@ -95,7 +112,13 @@ impl<'a> Lines<'a> {
                 Err(error) => (self.exhausted, self.interruption) = (true, Some(Interruption::Io(error))),
             }
         }
-        self.line_end.get_or_insert_with(|| if self.buffer[..self.end].contains(&b'\n') { b'\n' } else { b'\r' });
+        if self.line_end.is_none() {
+            let head = self.buffer[..self.end].trim_ascii_start();
+            let line_end = if head.contains(&b'\n') { b'\n' } else { b'\r' };
+            let blanks = head.split(|&byte| byte == line_end).map(|line| line.trim_ascii().is_empty());
+            self.double_spaced = blanks.take(8).eq([false, true].repeat(4));
+            self.line_end = Some(line_end);
+        }
     }
 }
 
@@ -195,21 +218,21 @@ impl Words<'_> {
     }
 }
 
-/// A finite number, also with Fortran's `D` exponent.
+/// A finite number, also with Fortran's `D` exponent or with the decimal comma of a converter's locale.
 pub fn number(field: &[u8]) -> Option<f64> {
-    let (value, length) = fast_float2::parse_partial::<f64, _>(field).ok()?;
-    let value = match field.get(length) {
-        None => value,
-        Some(b'D' | b'd') => {
-            let mut copy = [0; 40];
-            let copy = copy.get_mut(..field.len())?;
-            copy.copy_from_slice(field);
-            copy[length] = b'E';
-            fast_float2::parse(copy).ok()?
+    let respelled = || {
+        let mut copy = [0; 40];
+        let copy = copy.get_mut(..field.len())?;
+        for (to, &byte) in copy.iter_mut().zip(field) {
+            *to = match byte {
+                b'D' | b'd' => b'E',
+                b',' => b'.',
+                other => other,
+            };
         }
-        Some(_) => return None,
+        fast_float2::parse(copy).ok()
     };
-    value.is_finite().then_some(value)
+    fast_float2::parse::<f64, _>(field).ok().or_else(respelled).filter(|value| value.is_finite())
 }
 
 /// Up to nine digits with no sign.
@@ -257,6 +280,24 @@ pub fn sinex_time(field: &[u8]) -> Option<GpsTime> {
 /// Whether an identifier such as `R05` belongs to a system that the engine does not use.
 pub fn is_other_system(id: &[u8]) -> bool {
     matches!(id, &[letter, _, b'0'..=b'9'] if letter.is_ascii_uppercase() && System::from_letter(letter as char).is_none())
+}
+
+/// The name of the system with a RINEX letter.
+pub fn system_name(letter: u8) -> String {
+    match (System::from_letter(letter as char), letter) {
+        (Some(system), _) => system.name().into(),
+        (None, b'R') => "GLONASS".into(),
+        (None, b'S') => "SBAS".into(),
+        (None, b'I') => "NavIC".into(),
+        (None, b'L') => "low orbiters".into(),
+        _ => format!("system {}", letter as char),
+    }
+}
+
+/// As in `Galileo, GPS or BeiDou`.
+pub fn usable_systems() -> String {
+    let [others @ .., last] = System::ALL.map(System::name);
+    format!("{} or {last}", others.join(", "))
 }
 
 /// The time scale of a file's dates.

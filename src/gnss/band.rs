@@ -48,49 +48,52 @@ fn rows(system: System) -> &'static [Row] {
 impl System {
     /// The system's bands; the clock's own pair comes first.
     pub fn bands(self) -> impl Iterator<Item = Band> + Clone {
-        (0..rows(self).len() as u8).map(move |index| Band { system: self, index })
+        (0..rows(self).len() as u8).map(move |index| Band::new(self, index))
     }
 
     /// The band at a place in [`Self::bands`].
     pub fn band(self, index: usize) -> Option<Band> {
-        (index < rows(self).len()).then_some(Band { system: self, index: index as u8 })
+        (index < rows(self).len()).then(|| Band::new(self, index as u8))
     }
 
     /// The band that ionospheric delays are stated on.
     pub fn first_band(self) -> Band {
-        Band { system: self, index: 0 }
+        Band::new(self, 0)
     }
 
     /// The two bands whose ionosphere-free combination defines precise clocks, unless a product names others.
     pub fn clock_pair(self) -> [Band; 2] {
-        [0, 1].map(|index| Band { system: self, index })
+        [0, 1].map(|index| Band::new(self, index))
     }
 }
 
 /// A frequency band of one system.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Band {
-    system: System,
-    index: u8,
-}
+///
+/// The system and the place among its bands share a byte, since every measurement holds one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Band(u8);
 
 impl Band {
+    fn new(system: System, index: u8) -> Self {
+        Self((system as u8) << 4 | index)
+    }
+
     /// The band of a RINEX 3 band digit, given as an ASCII character.
     pub fn from_rinex(system: System, digit: u8) -> Option<Self> {
         system.bands().find(|band| band.rinex_digit() == digit)
     }
 
     fn row(self) -> &'static Row {
-        &rows(self.system)[self.index()]
+        &rows(self.system())[self.index()]
     }
 
     pub fn system(self) -> System {
-        self.system
+        System::ALL[(self.0 >> 4) as usize]
     }
 
     /// The place in [`System::bands`], below [`MAX_BANDS`].
     pub fn index(self) -> usize {
-        self.index as usize
+        (self.0 & 0xf) as usize
     }
 
     pub fn name(self) -> &'static str {
@@ -122,7 +125,7 @@ impl Band {
 
     /// The ionospheric delay on this band over that on the system's first band, (f1 / f)².
     pub fn ionosphere_factor(self) -> f64 {
-        (rows(self.system)[0].frequency_mhz / self.row().frequency_mhz).powi(2)
+        (rows(self.system())[0].frequency_mhz / self.row().frequency_mhz).powi(2)
     }
 
     pub fn metres(self, phase: Cycles) -> Metres {
@@ -136,7 +139,13 @@ impl Band {
 
 impl fmt::Display for Band {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.system, self.name())
+        write!(f, "{} {}", self.system(), self.name())
+    }
+}
+
+impl fmt::Debug for Band {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Vocabulary: time, satellites, signals, coordinates, units, and what the user is told.
 
+mod as_text;
 mod band;
 mod carrier;
 mod geodetic;
@@ -7,6 +8,7 @@ mod notice;
 mod satellite;
 mod statistics;
 mod time;
+pub mod typed;
 mod units;
 
 pub use band::{Band, MAX_BANDS, Signal};
@@ -17,21 +19,3 @@ pub use satellite::{Satellite, System};
 pub use statistics::median;
 pub use time::{Civil, GpsTime, Span};
 pub use units::{Cycles, Metres, SPEED_OF_LIGHT_M_S};
-
-/// Serialises a type through its `Display` and `FromStr`.
-macro_rules! serde_as_text {
-    ($type:ty) => {
-        impl serde::Serialize for $type {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.collect_str(self)
-            }
-        }
-
-        impl<'de> serde::Deserialize<'de> for $type {
-            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
-            }
-        }
-    };
-}
-use serde_as_text;

@@ -72,4 +72,4 @@ impl FromStr for Satellite {
     }
 }
 
-super::serde_as_text!(Satellite);
+super::as_text::serde_as_text!(Satellite);

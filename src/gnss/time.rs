@@ -4,12 +4,14 @@ use std::fmt;
 use std::ops::{Add, Sub};
 use std::str::FromStr;
 
+use hifitime::{Duration, Epoch};
+
 const SECOND_NS: i64 = 1_000_000_000;
 const DAY_NS: i64 = 86_400 * SECOND_NS;
 const WEEK_NS: i64 = 7 * DAY_NS;
 const GPS_EPOCH_MJD: f64 = 44_244.0;
-/// Days from 0000-03-01, where the leap-year cycle is simplest, to 1980-01-06.
-const GPS_EPOCH_DAY: i64 = 723_125;
+/// From 1900-01-01, where hifitime counts from, to 1980-01-06.
+const GPS_EPOCH_DAY: i64 = 29_224;
 
 /// An instant in GPS time, written as in `2024-02-04T03:00:00`.
 ///
@@ -28,9 +30,23 @@ pub struct Civil {
     pub second: f64,
 }
 
-fn days_since_gps_epoch(year: i32, month: u32, day: u32) -> i64 {
-    let (year, month) = if month > 2 { (year as i64, month - 3) } else { (year as i64 - 1, month + 9) };
-    365 * year + year / 4 - year / 100 + year / 400 + (153 * month as i64 + 2) / 5 + day as i64 - 1 - GPS_EPOCH_DAY
+/// The date of a day counted from 1980-01-06. TAI serves as the calendar, since like GPS time it has no leap seconds.
+fn date_of(days: i64) -> (i32, u32, u32) {
+    let noon = Epoch::from_tai_duration(Duration::from_days((GPS_EPOCH_DAY + days) as f64 + 0.5));
+    let (year, month, day, ..) = noon.to_gregorian_tai();
+    (year, month.into(), day.into())
+}
+
+/// `None` for a date that does not exist.
+fn days_since_gps_epoch(year: i32, month: u32, day: u32) -> Option<i64> {
+    let noon = Epoch::maybe_from_gregorian_tai(year, month.try_into().ok()?, day.try_into().ok()?, 12, 0, 0, 0).ok()?;
+    let days = noon.to_tai_days().floor() as i64 - GPS_EPOCH_DAY;
+    // hifitime lets 30 February pass in a leap year.
+    (day < 30 || date_of(days) == (year, month, day)).then_some(days)
+}
+
+fn new_year(year: i32) -> i64 {
+    days_since_gps_epoch(year, 1, 1).unwrap_or_default()
 }
 
 impl GpsTime {
@@ -39,13 +55,11 @@ impl GpsTime {
 
     /// `None` for a date that does not exist or lies outside 1970-2099. Hour 24 is the next day's 0.
     pub(crate) fn from_civil(year: i32, month: u32, day: u32, hour: u32, minute: u32, second: f64) -> Option<Self> {
-        let in_range = (1970..2100).contains(&year) && (1..=12).contains(&month) && (1..=31).contains(&day);
-        if !in_range || hour > 24 || minute > 59 || !(0.0..61.0).contains(&second) {
+        if !(1970..2100).contains(&year) || hour > 24 || minute > 59 || !(0.0..61.0).contains(&second) {
             return None;
         }
-        let days = days_since_gps_epoch(year, month, day);
-        let exists = month == 12 || days < days_since_gps_epoch(year, month + 1, 1);
-        exists.then(|| Self(days * DAY_NS + (hour as i64 * 60 + minute as i64) * 60 * SECOND_NS) + second)
+        let days = days_since_gps_epoch(year, month, day)?;
+        Some(Self(days * DAY_NS + (hour as i64 * 60 + minute as i64) * 60 * SECOND_NS) + second)
     }
 
     /// From a year, a day of the year counted from 1, and seconds of that day.
@@ -64,31 +78,24 @@ impl GpsTime {
     }
 
     pub(crate) fn civil(self) -> Civil {
-        let (days, of_day) = (self.0.div_euclid(DAY_NS), self.0.rem_euclid(DAY_NS));
-        let mut year = 1981 + (days as f64 / 365.2425).floor() as i32;
-        while days_since_gps_epoch(year, 1, 1) > days {
-            year -= 1;
-        }
-        let month = (1..=12).rfind(|&month| days_since_gps_epoch(year, month, 1) <= days).unwrap_or(1);
+        let ((year, month, day), of_day) = (date_of(self.days()), self.0.rem_euclid(DAY_NS));
         let minutes = (of_day / (60 * SECOND_NS)) as u32;
-        Civil {
-            year,
-            month,
-            day: (days - days_since_gps_epoch(year, month, 1)) as u32 + 1,
-            hour: minutes / 60,
-            minute: minutes % 60,
-            second: (of_day % (60 * SECOND_NS)) as f64 / 1e9,
-        }
+        let second = (of_day % (60 * SECOND_NS)) as f64 / 1e9;
+        Civil { year, month, day, hour: minutes / 60, minute: minutes % 60, second }
+    }
+
+    fn days(self) -> i64 {
+        self.0.div_euclid(DAY_NS)
     }
 
     /// Counted from 1.
     pub(crate) fn day_of_year(self) -> u32 {
-        (self.0.div_euclid(DAY_NS) - days_since_gps_epoch(self.civil().year, 1, 1)) as u32 + 1
+        (self.days() - new_year(date_of(self.days()).0)) as u32 + 1
     }
 
     pub(crate) fn decimal_year(self) -> f64 {
-        let year = self.civil().year;
-        let [start, end] = [year, year + 1].map(|year| days_since_gps_epoch(year, 1, 1) as f64);
+        let (year, ..) = date_of(self.days());
+        let [start, end] = [year, year + 1].map(|year| new_year(year) as f64);
         year as f64 + (self.0 as f64 / DAY_NS as f64 - start) / (end - start)
     }
 
@@ -116,7 +123,7 @@ impl GpsTime {
     /// GPS time minus UTC.
     pub(crate) fn leap_seconds(self) -> f64 {
         const TAI_MINUS_GPS_S: f64 = 19.0;
-        let epoch = hifitime::Epoch::from_gpst_seconds(self.0.max(0) as f64 / 1e9);
+        let epoch = Epoch::from_gpst_seconds(self.0.max(0) as f64 / 1e9);
         epoch.leap_seconds(true).map_or(0.0, |tai_minus_utc| tai_minus_utc - TAI_MINUS_GPS_S)
     }
 
@@ -187,7 +194,7 @@ impl FromStr for GpsTime {
     }
 }
 
-super::serde_as_text!(GpsTime);
+super::as_text::serde_as_text!(GpsTime);
 
 /// The times from `start` up to, but without, `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -241,18 +248,36 @@ mod tests {
     }
 
     #[test]
-    fn calendar_agrees_with_hifitime() {
-        for day in 0..40_000 {
-            let time = GpsTime::from_week(0, day as f64 * 86_400.0 + 43_200.0);
-            let (year, month, day, ..) = hifitime::Epoch::from_mjd_utc(time.mjd()).to_gregorian_utc();
-            assert_eq!(time.to_string(), format!("{year}-{month:02}-{day:02}T12:00:00"));
-            assert_eq!(time.to_string().parse(), Ok(time));
+    fn every_day_follows_the_one_before() {
+        let mut expected = (1970, 1, 1);
+        for day in -3657..43_824 {
+            let (year, month, date) = expected;
+            for (seconds, clock) in [(0.0, "00:00:00"), (86_399.5, "23:59:59.500")] {
+                let time = GpsTime::from_week(0, day as f64 * 86_400.0 + seconds);
+                assert_eq!(time.to_string(), format!("{year}-{month:02}-{date:02}T{clock}"));
+                assert_eq!(time.to_string().parse(), Ok(time));
+            }
+            let last = [31, 28 + i32::from(year % 4 == 0), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
+            expected = match (month, date) {
+                (12, 31) => (year + 1, 1, 1),
+                _ if date == last => (year, month + 1, 1),
+                _ => (year, month, date + 1),
+            };
         }
     }
 
     #[test]
     fn impossible_dates_are_refused() {
-        for text in ["2023-02-29", "2024-13-01", "2024-02-04T03:60", "2024-02-04T03:00:00Z", "noon"] {
+        for text in [
+            "2023-02-29",
+            "2024-02-30",
+            "2024-04-31",
+            "2024-01-00",
+            "2024-13-01",
+            "2024-02-04T03:60",
+            "2024-02-04T03:00:00Z",
+            "noon",
+        ] {
             assert!(text.parse::<GpsTime>().is_err(), "{text}");
         }
     }

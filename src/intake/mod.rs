@@ -1,6 +1,7 @@
 //! The one path from a user's files to records, shared by the page and the command line.
 
 mod describe;
+mod entry;
 mod join;
 mod quality;
 mod summary;
@@ -10,10 +11,10 @@ mod unpack;
 
 use serde::{Deserialize, Serialize};
 
-use crate::formats::log::Log;
 use crate::formats::records::{Content, Observations, ProductFiles};
 use crate::gnss::{Error, Notice};
 pub(crate) use describe::FileSummary;
+use entry::{Entry, notices_of};
 pub(crate) use quality::StationSummary;
 pub(crate) use summary::Summary;
 
@@ -25,44 +26,6 @@ pub struct Intake {
     stations: Vec<Observations>,
     /// About the joining of observation files.
     notices: Vec<Notice>,
-}
-
-/// One file that was read.
-#[derive(Clone, Debug)]
-struct Entry {
-    summary: FileSummary,
-    content: Option<Content>,
-    notices: Vec<Notice>,
-    /// Why a file of a folder or an archive was left out.
-    refusal: Option<Error>,
-}
-
-impl Entry {
-    fn new(content: Content, log: &Log) -> Self {
-        let summary = FileSummary { format: log.format.clone(), ..FileSummary::of(&log.name, &content) };
-        Self { summary, content: Some(content), notices: vec![], refusal: None }
-    }
-
-    fn without_content(summary: FileSummary, notices: Vec<Notice>) -> Self {
-        Self { summary, content: None, notices, refusal: None }
-    }
-
-    fn archive(name: &str) -> Self {
-        Self::without_content(FileSummary::new(name, "archive", ""), vec![])
-    }
-
-    fn ignored(name: &str, what: &str) -> Self {
-        let notice = Notice::note("file-ignored", format!("{name} is ignored: {what}."));
-        Self::without_content(FileSummary::new(name, "ignored", what), vec![notice])
-    }
-
-    fn refused(name: &str, error: Error) -> Self {
-        let cause =
-            error.message.strip_prefix(name).map_or(&*error.message, |rest| rest.trim_start_matches([':', ' ']));
-        let notice = Notice::warning(&error.code, format!("{name} is ignored: {cause}"));
-        let entry = Self::without_content(FileSummary::new(name, "ignored", cause), vec![notice]);
-        Self { refusal: Some(error), ..entry }
-    }
 }
 
 impl Intake {
@@ -125,13 +88,12 @@ impl Intake {
     /// Joins the observation files of each marker.
     pub(crate) fn finish(mut self) -> Inputs {
         self.settle();
-        let mut inputs = Inputs { stations: self.stations, ..Inputs::default() };
-        for Entry { summary: FileSummary { name, kind, bytes, sha256, .. }, content, notices, .. } in self.entries {
+        let mut inputs = Inputs { stations: self.stations, notices: notices_of(&self.entries), ..Inputs::default() };
+        for Entry { summary: FileSummary { name, kind, bytes, sha256, .. }, content, .. } in self.entries {
             if let Some(content) = content.filter(|_| inputs.files.iter().all(|file| file.sha256 != sha256)) {
                 inputs.products.add(content);
             }
             inputs.files.push(InputFile { name, kind: kind.into(), bytes, sha256 });
-            inputs.notices.extend(notices);
         }
         inputs.notices.extend(self.notices);
         inputs

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
-use super::Entry;
 use super::describe::FileSummary;
+use super::entry::{Entry, notices_of};
 use super::quality::StationSummary;
 use crate::formats::records::{Antenna, Content, Observable, Observations};
 use crate::gnss::{GpsTime, Notice};
@@ -45,7 +45,7 @@ impl Summary {
             stations: stations.iter().map(StationSummary::of).collect(),
             missing: missing(entries, stations),
             receiver_antennas: receivers.into_iter().collect(),
-            warnings: entries.iter().flat_map(|entry| &entry.notices).chain(notices).cloned().collect(),
+            warnings: [&notices_of(entries), notices].concat(),
         }
     }
 }

@@ -3,12 +3,14 @@
 use std::cell::Cell;
 use std::io::{self, Cursor, Read};
 
+use bzip2::read::MultiBzDecoder;
 use sha2::{Digest, Sha256};
 
-use super::Entry;
+use super::entry::Entry;
 use crate::formats::container::{Container, FromUtf16, Gunzip};
-use crate::formats::detect::{Detected, Format, HEAD_BYTES, detect};
+use crate::formats::detect::{HEAD_BYTES, detect};
 use crate::formats::gtx;
+use crate::formats::kind::{Detected, Format};
 use crate::formats::log::Log;
 use crate::formats::lzw::Uncompress;
 use crate::formats::records::Content;
@@ -153,6 +155,7 @@ impl Unpacker<'_> {
         let (budget, depth) = (self.budget, depth + 1);
         let mut entry = match container {
             Container::Gzip => self.content(&mut budget.unpacked(Gunzip::new(source)), log, depth)?,
+            Container::Bzip2 => self.content(&mut budget.unpacked(MultiBzDecoder::new(source)), log, depth)?,
             Container::UnixCompress => self.content(&mut budget.unpacked(Uncompress::new(source)), log, depth)?,
             Container::Utf16 { big_endian } => self.content(&mut FromUtf16::new(source, big_endian), log, depth)?,
             Container::Zip => self.zip(source, log, depth)?,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::formats::records::OrbitFile;
+use crate::formats::records::{OrbitFile, OrbitSample};
 use crate::gnss::{GpsTime, Satellite, Span, System, Vec3};
 
 /// A signal's travel time and a receiver clock offset: the only extrapolation allowed.
@@ -10,15 +10,31 @@ const REACH_S: f64 = 1.0;
 const MAX_POINTS: usize = 12;
 const MIN_POINTS: usize = 8;
 
+/// A position that a file gives, with that file's spacing.
+#[derive(Clone, Copy)]
+struct Node {
+    position_m: Vec3,
+    step_s: f64,
+    manoeuvre: bool,
+    predicted: bool,
+}
+
 /// Evenly spaced positions with no gap or manoeuvre among them.
 #[derive(Clone, Debug)]
 struct Arc {
     start: GpsTime,
     step_s: f64,
     positions_m: Vec<Vec3>,
+    /// For each position.
+    predicted: Vec<bool>,
 }
 
 impl Arc {
+    fn push(&mut self, node: Node) {
+        self.positions_m.push(node.position_m);
+        self.predicted.push(node.predicted);
+    }
+
     fn end(&self) -> GpsTime {
         self.start + self.step_s * (self.positions_m.len() - 1) as f64
     }
@@ -53,36 +69,48 @@ pub struct Orbits {
 }
 
 impl Orbits {
-    /// Joins files given best first. Where a day's 24:00 repeats the next day's 0:00, the next day's is kept.
+    /// Joins files given best first. A prediction serves only where no file has an observed position, and where a
+    /// day's 24:00 repeats the next day's 0:00, the next day's is kept.
     pub fn new(files: &[OrbitFile]) -> Self {
-        let mut samples: BTreeMap<Satellite, BTreeMap<GpsTime, (Vec3, f64, bool)>> = BTreeMap::new();
-        for closing in [false, true] {
+        let mut nodes: BTreeMap<Satellite, BTreeMap<GpsTime, Node>> = BTreeMap::new();
+        for (predicted, closing) in [(false, false), (false, true), (true, false), (true, true)] {
             for file in files {
                 for (&satellite, own) in &file.satellites {
-                    let joined = samples.entry(satellite).or_default();
+                    let joined = nodes.entry(satellite).or_default();
+                    let is_fresh = |sample: &&OrbitSample| {
+                        let before = || joined.range(..=sample.time).next_back();
+                        sample.position_predicted == predicted
+                            && before().is_none_or(|(&time, node)| sample.time - time > node.step_s - 1e-3)
+                    };
+                    let node = |sample: &OrbitSample| {
+                        let (position_m, manoeuvre) = (sample.position_m?, sample.manoeuvre);
+                        Some((sample.time, Node { position_m, step_s: file.interval_s, manoeuvre, predicted }))
+                    };
                     let (body, last) = own.split_at(own.len().saturating_sub(1));
-                    let fresh: Vec<_> = (if closing { last } else { body })
-                        .iter()
-                        .filter(|sample| {
-                            let before = joined.range(..=sample.time).next_back();
-                            before.is_none_or(|(&time, &(_, step_s, _))| sample.time - time > step_s - 1e-3)
-                        })
-                        .filter_map(|sample| {
-                            Some((sample.time, (sample.position_m?, file.interval_s, sample.manoeuvre)))
-                        })
-                        .collect();
+                    let samples = if closing { last } else { body };
+                    let fresh: Vec<_> = samples.iter().filter(is_fresh).filter_map(node).collect();
                     joined.extend(fresh);
                 }
             }
         }
-        Self { satellites: samples.into_iter().map(|(satellite, samples)| (satellite, arcs(samples))).collect() }
+        Self { satellites: nodes.into_iter().map(|(satellite, nodes)| (satellite, arcs(nodes))).collect() }
     }
 
     /// Earth-fixed position and velocity.
     pub fn state(&self, satellite: Satellite, time: GpsTime) -> Option<(Vec3, Vec3)> {
-        let arcs = self.satellites.get(&satellite)?;
-        let arc = arcs.iter().find(|arc| time - arc.start >= -REACH_S && time - arc.end() <= REACH_S)?;
-        Some(arc.interpolate(time))
+        Some(self.arc(satellite, time)?.interpolate(time))
+    }
+
+    /// Whether the file marks a position next to this time as predicted.
+    pub fn is_predicted(&self, satellite: Satellite, time: GpsTime) -> bool {
+        self.arc(satellite, time).is_some_and(|arc| {
+            let place = (time - arc.start) / arc.step_s;
+            [place.floor(), place.ceil()].iter().any(|&index| arc.predicted.get(index as usize) == Some(&true))
+        })
+    }
+
+    fn arc(&self, satellite: Satellite, time: GpsTime) -> Option<&Arc> {
+        self.satellites.get(&satellite)?.iter().find(|arc| time - arc.start >= -REACH_S && time - arc.end() <= REACH_S)
     }
 
     pub fn has_satellites_of(&self, system: System) -> bool {
@@ -95,15 +123,16 @@ impl Orbits {
     }
 }
 
-fn arcs(samples: BTreeMap<GpsTime, (Vec3, f64, bool)>) -> Vec<Arc> {
+fn arcs(nodes: BTreeMap<GpsTime, Node>) -> Vec<Arc> {
     let mut arcs: Vec<Arc> = Vec::new();
-    for (time, (position_m, step_s, manoeuvre)) in samples {
+    for (time, node) in nodes {
+        let Node { position_m, step_s, manoeuvre, predicted } = node;
         match arcs.last_mut().filter(|arc| !manoeuvre && (time - arc.end() - arc.step_s).abs() < 1e-6) {
-            Some(arc) if arc.step_s == step_s => arc.positions_m.push(position_m),
+            Some(arc) if arc.step_s == step_s => arc.push(node),
             before => {
                 // Where only the spacing changes, the sample ends one arc and starts the next.
-                before.into_iter().for_each(|arc| arc.positions_m.push(position_m));
-                arcs.push(Arc { start: time, step_s, positions_m: vec![position_m] });
+                before.into_iter().for_each(|arc| arc.push(node));
+                arcs.push(Arc { start: time, step_s, positions_m: vec![position_m], predicted: vec![predicted] });
             }
         }
     }
@@ -114,7 +143,6 @@ fn arcs(samples: BTreeMap<GpsTime, (Vec3, f64, bool)>) -> Vec<Arc> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formats::records::OrbitSample;
 
     const SATELLITE: Satellite = Satellite::new(System::Galileo, 1);
     const RATE_RAD_S: f64 = 1.24e-4;
@@ -130,7 +158,7 @@ mod tests {
     fn file(steps: std::ops::Range<u32>) -> OrbitFile {
         let sample = |step| {
             let seconds = 900.0 * step as f64;
-            OrbitSample { time: at(seconds), position_m: Some(circle(seconds)), clock_s: None, manoeuvre: false }
+            OrbitSample { time: at(seconds), position_m: Some(circle(seconds)), ..OrbitSample::default() }
         };
         OrbitFile {
             interval_s: 900.0,
@@ -148,6 +176,23 @@ mod tests {
             assert!((velocity - (circle(seconds + 0.5) - circle(seconds - 0.5))).norm() < 1e-4);
         }
         assert!(orbits.state(SATELLITE, at(191.0 * 900.0 + 30.0)).is_none());
+    }
+
+    #[test]
+    fn predictions_are_known_and_give_way_to_observed_positions() {
+        let ultra_rapid = |first: u32| {
+            let mut file = file(first..first + 192);
+            file.satellites.get_mut(&SATELLITE).unwrap()[96..]
+                .iter_mut()
+                .for_each(|late| late.position_predicted = true);
+            file
+        };
+        let predicted = |files: &[OrbitFile]| {
+            let orbits = Orbits::new(files);
+            [94.5, 95.0, 95.5, 118.5, 119.5].map(|step| orbits.is_predicted(SATELLITE, at(900.0 * step)))
+        };
+        assert_eq!(predicted(&[ultra_rapid(0)]), [false, false, true, true, true]);
+        assert_eq!(predicted(&[ultra_rapid(0), ultra_rapid(24)]), [false, false, false, false, true]);
     }
 
     #[test]

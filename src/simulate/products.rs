@@ -93,7 +93,7 @@ fn orbit_file(fleet: &[Spacecraft], span: Span, datum_s: impl Fn(&Spacecraft) ->
             time,
             position_m: Some(craft.position_and_error_m(time).0),
             clock_s: Some(craft.clock_s(time) + datum_s),
-            manoeuvre: false,
+            ..OrbitSample::default()
         };
         (craft.satellite, grid(span, ORBIT_INTERVAL_S).map(sample).collect())
     };

@@ -3,14 +3,18 @@
 mod antenna;
 mod bias;
 mod environment;
+mod measurement;
 mod observation;
 mod orbit;
+mod reading;
 
 pub use antenna::*;
 pub use bias::*;
 pub use environment::*;
+pub use measurement::*;
 pub use observation::*;
 pub use orbit::*;
+pub use reading::*;
 
 /// Every product file that was read, by kind. Each record's `name` is its file's.
 #[derive(Clone, Debug, Default)]

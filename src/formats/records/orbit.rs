@@ -19,7 +19,7 @@ pub struct OrbitFile {
     pub satellites: BTreeMap<Satellite, Vec<OrbitSample>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct OrbitSample {
     pub time: GpsTime,
     /// Of the centre of mass.
@@ -27,6 +27,9 @@ pub struct OrbitSample {
     pub clock_s: Option<f64>,
     /// The satellite manoeuvred since the sample before.
     pub manoeuvre: bool,
+    /// Extrapolated beyond the observations, as in the second day of an ultra-rapid file.
+    pub position_predicted: bool,
+    pub clock_predicted: bool,
 }
 
 /// The satellite clocks of a RINEX clock file.

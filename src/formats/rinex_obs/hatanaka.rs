@@ -5,12 +5,13 @@
 
 use rinex::hatanaka::{NumDiff, TextDiff};
 
-use super::collector::{Collector, EpochLine, SATELLITE_SLOTS, slot};
+use super::body::Body;
+use super::epoch_line::EpochLine;
 use super::header::Header;
-use super::starts_header;
 use crate::formats::log::Log;
+use crate::formats::records::SatelliteId;
 use crate::formats::text::{Line, Lines};
-use crate::gnss::{Error, Satellite};
+use crate::gnss::Error;
 
 const MAX_ORDER: usize = 5;
 
@@ -37,13 +38,13 @@ struct Decoder {
 }
 
 /// Reads up to the end of the file or the next header.
-pub fn read(header: &mut Header, collector: &mut Collector, lines: &mut Lines, log: &mut Log) -> Result<(), Error> {
-    let tracks = std::iter::repeat_with(Track::default).take(SATELLITE_SLOTS).collect();
+pub fn read(body: &mut Body, lines: &mut Lines, log: &mut Log) -> Result<(), Error> {
+    let tracks = std::iter::repeat_with(Track::default).take(SatelliteId::SLOTS).collect();
     let mut decoder = Decoder { epoch_line: TextDiff::default(), satellites: vec![], tracks, epoch: 0 };
     let (mut previous, mut blank_lines, mut lost) = (None, 0, false);
     while let Some(line) = lines.next() {
         let number = line.number;
-        if starts_header(line) {
+        if Header::starts_at(line) {
             lines.unread();
             break;
         }
@@ -51,7 +52,7 @@ pub fn read(header: &mut Header, collector: &mut Collector, lines: &mut Lines, l
             blank_lines += 1;
             continue;
         }
-        let restarts = line.byte(0) == if header.is_rinex2() { b'&' } else { b'>' };
+        let restarts = line.byte(0) == if body.is_rinex2() { b'&' } else { b'>' };
         // Version 3 reserves lines that begin with an ampersand.
         if !restarts && (lost || line.byte(0) == b'&') {
             continue;
@@ -64,24 +65,24 @@ pub fn read(header: &mut Header, collector: &mut Collector, lines: &mut Lines, l
             lines.unread();
             previous.ok_or(Failure::Damaged(number))
         } else {
-            decoder.read_epoch_line(line, restarts, header)
+            decoder.read_epoch_line(line, restarts, body.is_rinex2())
         };
         previous = epoch.as_ref().ok().copied();
         let outcome = match epoch {
             Ok(event) if event.flag > 1 => {
-                collector.event(event, header, lines, log);
+                body.event(event, lines, log);
                 continue;
             }
             Ok(_) if has_clock_line && lines.next().is_none() => Err(Failure::CutOff),
-            Ok(epoch) => decoder.read_satellites(epoch, header, collector, lines),
+            Ok(epoch) => decoder.read_satellites(epoch, body, lines, log),
             Err(failure) => Err(failure),
         };
         match outcome {
-            Ok(()) => collector.end_epoch(header, log)?,
+            Ok(()) => body.end_epoch(log)?,
             Err(Failure::CutOff) => log.cut_off(),
             Err(Failure::Damaged(number)) => {
                 lost = true;
-                collector.interrupt();
+                body.interrupt(log);
                 let consequence = "The epochs that build on it are lost; get a whole copy.";
                 log.warn("hatanaka-damaged", format!("the compact data are damaged near line {number}. {consequence}"));
                 log.skip_number(number);
@@ -92,7 +93,7 @@ pub fn read(header: &mut Header, collector: &mut Collector, lines: &mut Lines, l
 }
 
 impl Decoder {
-    fn read_epoch_line(&mut self, line: Line, restarts: bool, header: &Header) -> Result<EpochLine, Failure> {
+    fn read_epoch_line(&mut self, line: Line, restarts: bool, is_rinex2: bool) -> Result<EpochLine, Failure> {
         if !line.terminated {
             return Err(Failure::CutOff);
         }
@@ -102,8 +103,8 @@ impl Decoder {
         }
         let difference = ascii(line.bytes).ok_or(Failure::Damaged(line.number))?;
         let line = Line { bytes: self.epoch_line.decompress(difference).as_bytes(), ..line };
-        let epoch = EpochLine::parse(line, header).ok_or(Failure::Damaged(line.number))?;
-        let start = if header.is_rinex2() { 32 } else { 41 };
+        let epoch = EpochLine::parse(line, is_rinex2).ok_or(Failure::Damaged(line.number))?;
+        let start = if is_rinex2 { 32 } else { 41 };
         self.satellites.clear();
         self.satellites.extend_from_slice(line.columns(start, start + 3 * epoch.count));
         let is_whole = epoch.flag > 1 || self.satellites.len() == 3 * epoch.count;
@@ -113,33 +114,36 @@ impl Decoder {
     fn read_satellites(
         &mut self,
         epoch: EpochLine,
-        header: &Header,
-        collector: &mut Collector,
+        body: &mut Body,
         lines: &mut Lines,
+        log: &mut Log,
     ) -> Result<(), Failure> {
         self.epoch += 1;
-        collector.begin_epoch(epoch, header);
+        body.begin_epoch(epoch, log);
+        let is_rinex2 = body.is_rinex2();
         for id in self.satellites.chunks(3) {
             let line = lines.next().ok_or(Failure::CutOff)?;
-            let Some(satellite) = Satellite::from_bytes(id) else {
-                collector.pass_over(id);
+            let Some(satellite) = SatelliteId::from_bytes(id) else { continue };
+            let layout = body.layout(satellite);
+            let used = &layout.used;
+            let track = &mut self.tracks[satellite.slot()];
+            if !used.contains(&true) {
+                body.add(satellite, |_| None);
                 continue;
-            };
-            let used = &header.layouts[satellite.system as usize].used;
+            }
             let last_field = || line.bytes.iter().filter(|&&byte| byte == b' ').count();
-            if !line.terminated && used.iter().skip(last_field()).any(|&used| used) {
+            if !line.terminated && layout.measures_from(last_field()) {
                 return Err(Failure::CutOff);
             }
-            let track = &mut self.tracks[slot(satellite)];
             if track.epoch + 1 != self.epoch || track.arcs.len() != used.len() {
                 track.arcs.clear();
                 track.arcs.resize(used.len(), None);
                 track.flags.force_init("");
             }
             track.epoch = self.epoch;
-            track.advance(line.bytes, used, header.is_rinex2()).ok_or(Failure::Damaged(line.number))?;
+            track.advance(line.bytes, used, is_rinex2).ok_or(Failure::Damaged(line.number))?;
             let flags = Line { bytes: track.flags.decompress("").as_bytes(), ..line };
-            collector.add(satellite, header, |index| {
+            body.add(satellite, |index| {
                 track.arcs[index].as_ref().map(|(_, thousandths)| (*thousandths as f64 / 1e3, flags.byte(2 * index)))
             });
         }
@@ -151,25 +155,25 @@ impl Track {
     /// Applies a line: a field for each observation type, each followed by one blank, then the flags.
     fn advance(&mut self, mut rest: &[u8], used: &[bool], blanks_clear_flags: bool) -> Option<()> {
         for (arc, &used) in self.arcs.iter_mut().zip(used) {
-            let length = rest.iter().position(|&byte| byte == b' ').unwrap_or(rest.len());
-            let field = &rest[..length];
-            rest = rest.get(length + 1..).unwrap_or_default();
-            match field {
-                _ if !used => {}
-                [] => *arc = None,
+            match rest {
+                _ if !used => rest = &rest[rest.iter().position(|&byte| byte == b' ').unwrap_or(rest.len())..],
+                [] | [b' ', ..] => *arc = None,
                 [order @ b'0'..=b'5', b'&', digits @ ..] => {
-                    let value = signed(digits)?;
-                    *arc = Some((NumDiff::new(value, (order - b'0') as usize), value));
+                    let (order, value) = ((order - b'0') as usize, take_signed(digits, &mut rest)?);
+                    *arc = Some((NumDiff::new(value, order), value));
                 }
                 _ => {
                     let (kernel, value) = arc.as_mut()?;
-                    *value =
-                        kernel.decompress(signed(field)?).ok().filter(|value| value.unsigned_abs() < 10u64.pow(13))?;
+                    let sum = kernel.decompress(take_signed(rest, &mut rest)?).ok();
+                    *value = sum.filter(|value| value.unsigned_abs() < 10u64.pow(13))?;
                 }
             }
+            rest = rest.get(1..).unwrap_or_default();
         }
-        self.flags.decompress(ascii(rest)?);
-        if blanks_clear_flags {
+        if !rest.is_empty() {
+            self.flags.decompress(ascii(rest)?);
+        }
+        if blanks_clear_flags && self.arcs.iter().zip(used).any(|(arc, &used)| used && arc.is_none()) {
             let cleared: String = self.arcs.iter().map(|arc| if arc.is_none() { "&&" } else { "  " }).collect();
             self.flags.decompress(&cleared);
         }
@@ -182,11 +186,16 @@ fn ascii(bytes: &[u8]) -> Option<&str> {
     std::str::from_utf8(bytes).ok().filter(|text| text.is_ascii())
 }
 
-fn signed(field: &[u8]) -> Option<i64> {
-    let (sign, digits) = field.strip_prefix(b"-").map_or((1, field), |digits| (-1, digits));
-    if !(1..=15).contains(&digits.len()) {
-        return None;
+/// The integer that `field` begins with, up to a blank or the end. `rest` becomes what follows it.
+fn take_signed<'a>(field: &'a [u8], rest: &mut &'a [u8]) -> Option<i64> {
+    let is_negative = field.first() == Some(&b'-');
+    let digits = &field[usize::from(is_negative)..];
+    let (mut value, mut count) = (0i64, 0);
+    while let Some(digit) = digits.get(count).filter(|digit| digit.is_ascii_digit()) {
+        value = value.wrapping_mul(10).wrapping_add((digit - b'0') as i64);
+        count += 1;
     }
-    let append = |value: i64, digit: &u8| digit.is_ascii_digit().then(|| 10 * value + (digit - b'0') as i64);
-    Some(sign * digits.iter().try_fold(0, append)?)
+    *rest = &digits[count..];
+    let is_whole = (1..=15).contains(&count) && matches!(rest, [] | [b' ', ..]);
+    is_whole.then(|| if is_negative { -value } else { value })
 }

@@ -1,59 +1,28 @@
 //! The header of an observation file, which event records may change later on.
 
+use std::collections::BTreeMap;
+
 use crate::formats::log::Log;
-use crate::formats::records::AntennaSetup;
-use crate::formats::text::{Line, Lines, TimeScale, integer, text};
-use crate::gnss::{Band, Error, GpsTime, Signal, System, Vec3};
-
-/// Where a line holds one code or phase that the engine can use.
-#[derive(Clone, Copy, Debug)]
-pub struct Column {
-    pub index: usize,
-    pub mode: u8,
-    /// The place of `mode` in [`Band::modes`].
-    pub rank: usize,
-    pub scale_factor: f64,
-}
-
-/// The columns of one band, best first.
-#[derive(Clone, Debug)]
-pub struct BandColumns {
-    pub band: Band,
-    pub codes: Vec<Column>,
-    pub phases: Vec<Column>,
-}
-
-/// How to read the line of one system's satellite.
-#[derive(Clone, Debug, Default)]
-pub struct Layout {
-    pub bands: Vec<BandColumns>,
-    /// For each observation type, whether a band has it among its columns.
-    pub used: Vec<bool>,
-    /// The codes and phases that no band takes, as in `C8Q`.
-    pub unused: Vec<String>,
-}
+use crate::formats::records::{SatelliteId, Site, StrengthUnit};
+use crate::formats::text::{Line, Lines, TimeScale, integer, number, text};
+use crate::gnss::{Error, GpsTime, Vec3, typed};
 
 #[derive(Debug, Default)]
 pub struct Header {
     pub version: f64,
     /// Hatanaka's compact form.
     pub compact: bool,
-    pub marker_name: String,
-    pub marker_number: String,
-    pub receiver_type: String,
-    pub approximate_xyz_m: Option<Vec3>,
-    pub setup: AntennaSetup,
+    pub site: Site,
     pub time_scale: TimeScale,
     pub last_date: Option<GpsTime>,
     /// RINEX 2's wavelength factor of 2, on GPS L1 and L2.
     pub squared: [bool; 2],
-    /// In the order of [`System::ALL`].
-    pub layouts: [Layout; 4],
     /// RINEX 2 has one list for all systems.
     pub rinex2_types: Vec<Vec<u8>>,
-    types: [Vec<Vec<u8>>; 4],
-    /// A system, a factor, and its type or an empty one for all.
-    scale_factors: Vec<(Option<System>, f64, Vec<u8>)>,
+    /// By the system's letter.
+    types: BTreeMap<u8, Vec<Vec<u8>>>,
+    /// A system's letter, a factor, and its type or an empty one for all.
+    scale_factors: Vec<(u8, f64, Vec<u8>)>,
     /// The letter and factor of the record that a continuation line continues.
     continued: (u8, f64),
 }
@@ -78,20 +47,33 @@ impl Header {
             }
             header.apply(line, log);
         }
-        if header.rinex2_types.is_empty() && header.types.iter().all(Vec::is_empty) {
-            let advice = "Convert the receiver's log again with one of these systems.";
-            let cause = "the header lists no observation types of Galileo, GPS, BeiDou or QZSS.";
-            return Err(log.error("no-usable-satellite", format!("{cause} {advice}")));
-        }
-        header.lay_out();
         Ok(header)
+    }
+
+    pub fn starts_at(line: Line) -> bool {
+        ["RINEX VERSION / TYPE", "CRINEX VERS   / TYPE"].iter().any(|label| line.labelled(label).is_some())
+    }
+
+    /// Whether a line that begins like an epoch has a header's label.
+    pub fn is_line(line: Line) -> bool {
+        ["COMMENT", "TIME OF FIRST OBS", "TIME OF LAST OBS"].iter().any(|label| line.labelled(label).is_some())
+    }
+
+    /// The observation types of the system with this letter.
+    pub fn types(&self, letter: u8) -> &[Vec<u8>] {
+        if self.is_rinex2() { &self.rinex2_types } else { self.types.get(&letter).map_or(&[], |types| types) }
+    }
+
+    pub fn scale_factor(&self, letter: u8, name: &[u8]) -> f64 {
+        let scale = self.scale_factors.iter().rfind(|(of, _, scaled)| *of == letter && name.starts_with(scaled));
+        scale.map_or(1.0, |scale| scale.1)
     }
 
     pub fn is_rinex2(&self) -> bool {
         self.version < 3.0
     }
 
-    /// Takes in one header line. [`Self::lay_out`] must follow the last.
+    /// Takes in one header line.
     pub fn apply(&mut self, line: Line, log: &mut Log) {
         if self.try_apply(line).is_none() {
             log.skip(line);
@@ -107,18 +89,33 @@ impl Header {
                 self.time_scale = TimeScale::BeiDou;
             }
         } else if let Some(line) = line.labelled("MARKER NAME") {
-            self.marker_name = text(line.bytes);
+            self.site.marker_name = text(line.bytes);
         } else if let Some(line) = line.labelled("MARKER NUMBER") {
-            self.marker_number = text(line.bytes);
+            self.site.marker_number = text(line.bytes);
         } else if let Some(line) = line.labelled("REC # / TYPE / VERS") {
-            self.receiver_type = line.text(20, 40);
+            self.site.receiver_type = line.text(20, 40);
         } else if let Some(line) = line.labelled("ANT # / TYPE") {
-            (self.setup.model, self.setup.radome) = antenna_name(line);
+            (self.site.setup.model, self.site.setup.radome) = antenna_name(line);
         } else if let Some(line) = line.labelled("ANTENNA: DELTA H/E/N") {
-            let [up, east, north] = three_numbers(line)?;
-            self.setup.offset_enu_m = Vec3::new(east, north, up);
+            let offset_enu_m = antenna_offset_m(line);
+            self.site.has_antenna_height = offset_enu_m.is_some();
+            self.site.setup.offset_enu_m = offset_enu_m.unwrap_or_default();
+        } else if let Some(line) = line.labelled("SIGNAL STRENGTH UNIT") {
+            let letters: Vec<u8> = line.bytes.iter().filter(|byte| byte.is_ascii_alphabetic()).copied().collect();
+            self.site.strength_unit = match &letters.to_ascii_uppercase()[..] {
+                b"" => StrengthUnit::Unstated,
+                b"DBHZ" => StrengthUnit::DbHz,
+                _ => StrengthUnit::Other,
+            };
+        } else if let Some(line) = line.labelled("GLONASS SLOT / FRQ #") {
+            let channel = |entry: &[u8]| {
+                let channel = number(entry.get(3..)?.trim_ascii()).filter(|channel| (-7.0..=6.0).contains(channel))?;
+                Some((SatelliteId::from_bytes(&entry[..3])?, channel as i8))
+            };
+            self.site.channels.extend(line.columns(4, 60).chunks(7).filter_map(channel));
         } else if let Some(line) = line.labelled("APPROX POSITION XYZ") {
-            self.approximate_xyz_m = three_numbers(line).map(Vec3::from).filter(|xyz| (6e6..7e6).contains(&xyz.norm()));
+            self.site.approximate_xyz_m =
+                three_numbers(line).map(Vec3::from).filter(|xyz| (6e6..7e6).contains(&xyz.norm()));
         } else if let Some(line) = line.labelled("TIME OF FIRST OBS") {
             if let Some(name) = line.words_from(0).nth(6) {
                 self.time_scale = TimeScale::from_name(name)?;
@@ -136,9 +133,7 @@ impl Header {
             if is_first {
                 self.continued.0 = line.byte(0);
             }
-            if let Some(system) = System::from_letter(self.continued.0 as char) {
-                extend_types(&mut self.types[system as usize], line, is_first);
-            }
+            extend_types(self.types.entry(self.continued.0).or_default(), line, is_first);
         } else if let Some(line) = line.labelled("SYS / SCALE FACTOR") {
             self.add_scale_factors(line)?;
         }
@@ -149,61 +144,14 @@ impl Header {
         if line.byte(0) != b' ' {
             self.continued = (line.byte(0), integer(line.field(1, 6)).filter(|&factor| factor > 0)? as f64);
         }
-        let (system, factor) = (System::from_letter(self.continued.0 as char), self.continued.1.max(1.0));
+        let (letter, factor) = (self.continued.0, self.continued.1.max(1.0));
         let mut types: Vec<_> = line.words_from(10).collect();
         if types.is_empty() {
             types.push(b"");
         }
-        self.scale_factors.extend(types.into_iter().map(|name| (system, factor, name.to_vec())));
+        self.scale_factors.extend(types.into_iter().map(|name| (letter, factor, name.to_vec())));
         self.scale_factors.truncate(MAX_TYPES);
         Some(())
-    }
-
-    /// Finds the usable columns of each system.
-    pub fn lay_out(&mut self) {
-        self.layouts = System::ALL.map(|system| self.layout(system));
-    }
-
-    fn layout(&self, system: System) -> Layout {
-        let types = if self.is_rinex2() { &self.rinex2_types } else { &self.types[system as usize] };
-        let bands = system.bands().map(|band| BandColumns { band, codes: vec![], phases: vec![] }).collect();
-        let mut layout = Layout { bands, used: vec![false; types.len()], unused: vec![] };
-        for (index, name) in types.iter().enumerate().filter(|(_, name)| matches!(name[0], b'C' | b'P' | b'L')) {
-            let signal = self.signal(system, name);
-            let rank = signal.and_then(|signal| signal.band.modes().iter().position(|&mode| mode == signal.mode));
-            let (Some(Signal { band, mode }), Some(rank)) = (signal, rank) else {
-                if !self.is_rinex2() || (system == System::Galileo && name.ends_with(b"8")) {
-                    layout.unused.push(text(name));
-                }
-                continue;
-            };
-            let scale =
-                self.scale_factors.iter().rfind(|(of, _, scaled)| *of == Some(system) && name.starts_with(scaled));
-            let columns = &mut layout.bands[band.index()];
-            let columns = if name[0] == b'L' { &mut columns.phases } else { &mut columns.codes };
-            let column = Column { index, mode, rank, scale_factor: scale.map_or(1.0, |scale| scale.1) };
-            columns.insert(columns.partition_point(|other| other.rank <= rank), column);
-            layout.used[index] = true;
-        }
-        layout
-    }
-
-    fn signal(&self, system: System, name: &[u8]) -> Option<Signal> {
-        let (digit, mode) = match (system, name) {
-            // RINEX 3.02 numbered BeiDou's B1I as band 1.
-            (System::BeiDou, &[_, b'1', mode @ (b'I' | b'Q')]) => (b'2', mode),
-            (System::BeiDou, &[_, b'1', b'X']) if self.version < 3.025 => (b'2', b'X'),
-            (_, &[_, digit, mode]) => (digit, mode),
-            // RINEX 2 names no tracking modes; these are the usual ones.
-            (System::Gps, &[b'P', digit]) => (digit, b'W'),
-            (System::Gps, b"L2") => (b'2', b'W'),
-            (System::Gps | System::Qzss, &[b'C' | b'L', b'1']) => (b'1', b'C'),
-            (System::BeiDou, &[b'C' | b'L', b'1' | b'2']) => (b'2', b'I'),
-            (System::BeiDou, &[b'C' | b'L', digit @ (b'6' | b'7')]) => (digit, b'I'),
-            (_, &[b'C' | b'L', digit]) => (digit, b'X'),
-            _ => return None,
-        };
-        Some(Signal { band: Band::from_rinex(system, digit)?, mode })
     }
 }
 
@@ -220,6 +168,20 @@ fn three_numbers(line: Line) -> Option<[f64; 3]> {
     let column =
         |start| if line.field(start, start + 14).is_empty() { Some(0.0) } else { line.number(start, start + 14) };
     line.words_from(0).numbers().or_else(|| Some([column(0)?, column(14)?, column(28)?]))
+}
+
+/// East, north and up; `None` if the height is blank or unreadable. People edit this line by hand, so a height that
+/// stands alone or has a unit counts too.
+fn antenna_offset_m(line: Line) -> Option<Vec3> {
+    let has_columns = || !line.field(0, 14).is_empty() && line.byte(14) == b' ' || line.words_from(0).count() == 3;
+    if let Some([up, east, north]) = three_numbers(line).filter(|_| has_columns()) {
+        return Some(Vec3::new(east, north, up));
+    }
+    match typed::lengths_m(&text(line.bytes))?[..] {
+        [up] => Some(Vec3::new(0.0, 0.0, up)),
+        [up, east, north] => Some(Vec3::new(east, north, up)),
+        _ => None,
+    }
 }
 
 /// Model and radome in upper case, wherever in the line they stand.

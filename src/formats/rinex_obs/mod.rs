@@ -1,23 +1,23 @@
 //! RINEX observations, versions 2 to 4, plain or in Hatanaka's compact form.
 
-mod alignment;
-mod collector;
+mod body;
+mod epoch_line;
 mod hatanaka;
 mod header;
+mod layout;
 mod plain;
 mod write;
 
 use super::log::Log;
-use super::records::Observations;
-use super::text::{Line, Lines};
+use super::text::Lines;
+use super::tracking::Sink;
 use crate::gnss::Error;
-use collector::Collector;
+use body::Body;
 use header::Header;
 pub use write::{write, write_to};
 
-/// One record for each marker that the file visits, with the epochs in the file's order.
-pub fn read(lines: &mut Lines, log: &mut Log) -> Result<Vec<Observations>, Error> {
-    let mut collector = Collector::new();
+/// Gives the epochs to `sink` in the file's order.
+pub fn read(lines: &mut Lines, sink: &mut dyn Sink, log: &mut Log) -> Result<(), Error> {
     let mut header = Header::read(lines, log)?;
     log.format = format!("RINEX {:.2}{}", header.version, if header.compact { ", Hatanaka" } else { "" });
     if header.is_rinex2() {
@@ -26,22 +26,18 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<Vec<Observations>, Error
     }
     loop {
         let read_epochs = if header.compact { hatanaka::read } else { plain::read };
-        read_epochs(&mut header, &mut collector, lines, log)?;
-        collector.end_part(&header, log);
+        let mut body = Body::new(header, sink);
+        read_epochs(&mut body, lines, log)?;
+        body.finish(log);
         // Files that were joined end to end have several headers.
         if lines.next().is_none() {
-            break;
+            return Ok(());
         }
         lines.unread();
         let Ok(next) = Header::read(lines, log) else {
             log.cut_off();
-            break;
+            return Ok(());
         };
         header = next;
     }
-    collector.finish(log)
-}
-
-fn starts_header(line: Line) -> bool {
-    ["RINEX VERSION / TYPE", "CRINEX VERS   / TYPE"].iter().any(|label| line.labelled(label).is_some())
 }

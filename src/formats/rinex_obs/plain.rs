@@ -1,11 +1,13 @@
 //! The epochs of RINEX 2, 3 and 4 in their plain form.
 
-use super::collector::{Collector, EpochLine, Value};
+use super::body::Body;
+use super::epoch_line::EpochLine;
 use super::header::Header;
-use super::starts_header;
+use super::layout::Value;
 use crate::formats::log::Log;
+use crate::formats::records::SatelliteId;
 use crate::formats::text::{Line, Lines};
-use crate::gnss::{Error, Satellite};
+use crate::gnss::Error;
 
 /// A value of 14 columns, then the loss-of-lock and the signal-strength digit.
 const FIELD_WIDTH: usize = 16;
@@ -14,11 +16,11 @@ const RINEX2_LINE_WIDTH: usize = 80;
 const RINEX2_SATELLITES_PER_LINE: usize = 12;
 
 /// Reads up to the end of the file or the next header.
-pub fn read(header: &mut Header, collector: &mut Collector, lines: &mut Lines, log: &mut Log) -> Result<(), Error> {
+pub fn read(body: &mut Body, lines: &mut Lines, log: &mut Log) -> Result<(), Error> {
     let mut rinex2 = Rinex2Buffers::default();
     while let Some(line) = lines.next() {
-        let Some(epoch) = EpochLine::parse(line, header) else {
-            if starts_header(line) {
+        let Some(epoch) = EpochLine::parse(line, body.is_rinex2()).filter(|_| !Header::is_line(line)) else {
+            if Header::starts_at(line) {
                 lines.unread();
                 break;
             } else if !line.is_blank() && line.labelled("COMMENT").is_none() {
@@ -27,20 +29,20 @@ pub fn read(header: &mut Header, collector: &mut Collector, lines: &mut Lines, l
             continue;
         };
         if epoch.is_event() {
-            collector.event(epoch, header, lines, log);
+            body.event(epoch, lines, log);
             continue;
         }
-        collector.begin_epoch(epoch, header);
-        let whole = if header.is_rinex2() {
+        body.begin_epoch(epoch, log);
+        let whole = if body.is_rinex2() {
             lines.unread();
-            rinex2.read(epoch, header, collector, lines, log)
+            rinex2.read(epoch, body, lines, log)
         } else {
-            read_rinex3(epoch, header, collector, lines, log)
+            read_rinex3(epoch, body, lines, log)
         };
         match whole {
             None => log.cut_off(),
             // Flag 6 lists slips that the receiver has already repaired.
-            Some(true) if epoch.flag != 6 => collector.end_epoch(header, log)?,
+            Some(true) if epoch.flag != 6 => body.end_epoch(log)?,
             Some(_) => {}
         }
     }
@@ -48,13 +50,7 @@ pub fn read(header: &mut Header, collector: &mut Collector, lines: &mut Lines, l
 }
 
 /// Whether the epoch can be used; `None` if the file ends within it.
-fn read_rinex3(
-    epoch: EpochLine,
-    header: &Header,
-    collector: &mut Collector,
-    lines: &mut Lines,
-    log: &mut Log,
-) -> Option<bool> {
+fn read_rinex3(epoch: EpochLine, body: &mut Body, lines: &mut Lines, log: &mut Log) -> Option<bool> {
     let mut remaining = epoch.count;
     while remaining > 0 {
         let line = lines.next().filter(|&line| !is_cut(line, 3))?;
@@ -65,7 +61,7 @@ fn read_rinex3(
         }
         if !line.is_blank() {
             remaining -= 1;
-            add(line.columns(0, 3), line, 3, header, collector, log);
+            add(line.columns(0, 3), line, 3, body, log);
         }
     }
     Some(true)
@@ -80,28 +76,29 @@ struct Rinex2Buffers {
 
 impl Rinex2Buffers {
     /// Whether the epoch can be used; `None` if the file ends within it.
-    fn read(
-        &mut self,
-        epoch: EpochLine,
-        header: &Header,
-        collector: &mut Collector,
-        lines: &mut Lines,
-        log: &mut Log,
-    ) -> Option<bool> {
+    fn read(&mut self, epoch: EpochLine, body: &mut Body, lines: &mut Lines, log: &mut Log) -> Option<bool> {
         self.satellites.clear();
         for row in 1..=epoch.count.div_ceil(RINEX2_SATELLITES_PER_LINE).max(1) {
-            self.satellites.extend_from_slice(lines.next()?.columns(32, 68));
+            let line = lines.next()?;
+            // A list that goes on in another line may or may not follow a misplaced first one.
+            let first_letter = line.bytes.iter().position(u8::is_ascii_uppercase).filter(|_| line.byte(32) != b' ');
+            let start = if row == 1 { epoch.end } else { first_letter.filter(|&at| at < 35).unwrap_or(epoch.end) };
+            self.satellites.extend_from_slice(line.columns(start, start + 3 * RINEX2_SATELLITES_PER_LINE));
             self.satellites.resize(3 * RINEX2_SATELLITES_PER_LINE * row, b' ');
         }
-        let rows = (header.rinex2_types.len() * FIELD_WIDTH).div_ceil(RINEX2_LINE_WIDTH);
+        let rows = (body.header.rinex2_types.len() * FIELD_WIDTH).div_ceil(RINEX2_LINE_WIDTH);
         let mut number = 0;
-        for id in self.satellites.chunks(3).take(epoch.count) {
+        for (id, place) in self.satellites.chunks(3).zip(1..=epoch.count) {
             self.values.clear();
             for row in 1..=rows {
-                let line = lines.next().filter(|&line| !is_cut(line, 0))?;
+                let line = match lines.next() {
+                    // Editors trim the blank lines at a file's end.
+                    None if place == epoch.count && row > 1 => break,
+                    line => line.filter(|&line| !is_cut(line, 0))?,
+                };
                 number = line.number;
                 // Lines do not name their satellite, so one missing line spoils the epoch.
-                if EpochLine::parse(line, header).is_some_and(|next| next.date.is_some()) {
+                if EpochLine::parse(line, true).is_some_and(|next| next.date.is_some()) {
                     log.skip_number(number - 1);
                     lines.unread();
                     return Some(false);
@@ -109,13 +106,13 @@ impl Rinex2Buffers {
                 self.values.extend_from_slice(line.columns(0, RINEX2_LINE_WIDTH));
                 self.values.resize(row * RINEX2_LINE_WIDTH, b' ');
             }
-            add(id, Line { bytes: &self.values, number, terminated: true }, 0, header, collector, log);
+            add(id, Line { bytes: &self.values, number, terminated: true }, 0, body, log);
         }
         // So does one line too many.
         while let Some(line) = lines.next() {
             if !line.is_blank() {
-                let is_surplus = line.terminated && line.bytes.iter().all(|byte| b" -.0123456789".contains(byte));
-                let is_surplus = is_surplus && EpochLine::parse(line, header).is_none();
+                let is_surplus = line.terminated && line.bytes.iter().all(|byte| b" -.,0123456789".contains(byte));
+                let is_surplus = is_surplus && EpochLine::parse(line, true).is_none();
                 lines.unread();
                 return Some(!is_surplus);
             }
@@ -130,27 +127,36 @@ fn is_cut(line: Line, first_column: usize) -> bool {
     !line.terminated && line.bytes.len().checked_sub(first_column).is_none_or(in_value)
 }
 
-fn add(id: &[u8], line: Line, first_column: usize, header: &Header, collector: &mut Collector, log: &mut Log) {
-    let Some(satellite) = Satellite::from_bytes(id).filter(|_| id[0] != b' ' || header.is_rinex2()) else {
-        if !collector.pass_over(id) {
-            log.skip(line);
-        }
-        return;
+fn add(id: &[u8], line: Line, first_column: usize, body: &mut Body, log: &mut Log) {
+    let Some(satellite) = SatelliteId::from_bytes(id).filter(|_| id[0] != b' ' || body.is_rinex2()) else {
+        return log.skip(line);
     };
     let mut damaged = false;
-    collector.add(satellite, header, |index| -> Value {
+    body.add(satellite, |index| -> Value {
         let start = first_column + index * FIELD_WIDTH;
-        if line.field(start, start + VALUE_WIDTH).is_empty() {
+        let field = line.columns(start, start + VALUE_WIDTH);
+        let digits = field.trim_ascii_start();
+        if digits.is_empty() {
             return None;
         }
         // A decimal point out of place means shifted columns, and so lost digits.
-        let value =
-            line.number(start, start + VALUE_WIDTH).filter(|&value| line.byte(start + 10) == b'.' || value == 0.0);
-        let value = value.filter(|value| value.abs() < 1e10);
+        let is_in_place = matches!(field.get(10), Some(b'.' | b','));
+        let value = thousandths(digits).filter(|_| is_in_place).or_else(|| {
+            let value = line.number(start, start + VALUE_WIDTH)?;
+            (value.abs() < 1e10 && (is_in_place || value == 0.0)).then_some(value)
+        });
         damaged |= value.is_none();
         Some((value?, line.byte(start + VALUE_WIDTH)))
     });
     if damaged {
         log.skip(line);
     }
+}
+
+/// A value with three decimals, as nearly all are, without the work of a general number.
+fn thousandths(field: &[u8]) -> Option<f64> {
+    let (sign, field) = field.strip_prefix(b"-").map_or((1e3, field), |digits| (-1e3, digits));
+    let (whole, &[b'.', a, b, c]) = field.split_last_chunk()? else { return None };
+    let append = |value: i64, digit: &u8| digit.is_ascii_digit().then(|| 10 * value + (digit - b'0') as i64);
+    Some([a, b, c].iter().try_fold(whole.iter().try_fold(0, append)?, append)? as f64 / sign)
 }

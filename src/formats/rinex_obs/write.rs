@@ -4,8 +4,11 @@ use std::collections::BTreeSet;
 use std::io;
 
 use crate::formats::output::{Output, put, rounded};
-use crate::formats::records::{AntennaSetup, Epoch, Measurement, Observable, Observations};
-use crate::gnss::{Civil, GpsTime, System};
+use crate::formats::records::{AntennaSetup, Epoch, Measurement, Observations};
+use crate::gnss::{Civil, GpsTime, Signal, System};
+
+/// For each system, its signals with the letters of their observation types.
+type Types = [BTreeSet<(Signal, char)>; System::ALL.len()];
 
 /// The whole file as text.
 pub fn write(observations: &Observations, comments: &[&str]) -> String {
@@ -17,11 +20,9 @@ pub fn write(observations: &Observations, comments: &[&str]) -> String {
 
 /// The same, an epoch at a time.
 pub fn write_to(file: &mut impl io::Write, observations: &Observations, comments: &[&str]) -> io::Result<()> {
-    let mut types: [BTreeSet<Observable>; 4] = Default::default();
+    let mut types: Types = Default::default();
     for measurement in observations.epochs.iter().flat_map(|epoch| &epoch.measurements) {
-        let types = &mut types[measurement.satellite.system as usize];
-        types.extend(measurement.code().map(|(signal, _)| Observable::Code(signal)));
-        types.extend(measurement.phase().map(|(signal, _)| Observable::Phase(signal)));
+        types[measurement.satellite.system as usize].extend(values(measurement).map(|(name, ..)| name));
     }
     let mut output = header(observations, &types, comments);
     let mut changes = observations.setups.iter().skip(1).peekable();
@@ -37,7 +38,7 @@ pub fn write_to(file: &mut impl io::Write, observations: &Observations, comments
     file.write_all(output.0.as_bytes())
 }
 
-fn header(observations: &Observations, types: &[BTreeSet<Observable>; 4], comments: &[&str]) -> Output {
+fn header(observations: &Observations, types: &Types, comments: &[&str]) -> Output {
     let [first, last] = [observations.epochs.first(), observations.epochs.last()]
         .map(|epoch| epoch.map_or(GpsTime::default(), |epoch| epoch.time));
     let mut output = Output::default();
@@ -50,17 +51,18 @@ fn header(observations: &Observations, types: &[BTreeSet<Observable>; 4], commen
     let xyz = observations.approximate_xyz_m.unwrap_or_default();
     output.labelled(&format!("{:14.4}{:14.4}{:14.4}", xyz.x, xyz.y, xyz.z), "APPROX POSITION XYZ");
     for (system, types) in System::ALL.into_iter().zip(types) {
-        let names: Vec<_> = types.iter().map(Observable::to_string).collect();
+        let names: Vec<_> = types.iter().map(|(signal, kind)| format!("{kind}{signal}")).collect();
         for (row, some) in names.chunks(13).enumerate() {
             let lead = if row == 0 { format!("{}  {:3}", system.letter(), names.len()) } else { String::new() };
             output.labelled(&format!("{lead:6} {}", some.join(" ")), "SYS / # / OBS TYPES");
         }
     }
     for (system, types) in System::ALL.into_iter().zip(types) {
-        for phase in types.iter().filter(|observable| matches!(observable, Observable::Phase(_))) {
-            output.labelled(&format!("{} {phase}  0.00000", system.letter()), "SYS / PHASE SHIFT");
+        for (signal, _) in types.iter().filter(|name| name.1 == 'L') {
+            output.labelled(&format!("{} L{signal}  0.00000", system.letter()), "SYS / PHASE SHIFT");
         }
     }
+    output.labelled("DBHZ", "SIGNAL STRENGTH UNIT");
     for (time, label) in [(first, "TIME OF FIRST OBS"), (last, "TIME OF LAST OBS")] {
         let Civil { year, month, day, hour, minute, second } = rounded(time, 7);
         output.labelled(&format!("{year:6}{month:6}{day:6}{hour:6}{minute:6}{second:13.7}     GPS"), label);
@@ -75,7 +77,7 @@ fn antenna(output: &mut Output, setup: &AntennaSetup) {
     output.labelled(&format!("{:14.4}{:14.4}{:14.4}", offset.z, offset.x, offset.y), "ANTENNA: DELTA H/E/N");
 }
 
-fn put_epoch(output: &mut Output, epoch: &Epoch, types: &[BTreeSet<Observable>; 4]) {
+fn put_epoch(output: &mut Output, epoch: &Epoch, types: &Types) {
     let satellites = || epoch.measurements.chunk_by(|a, b| a.satellite == b.satellite);
     let Civil { year, month, day, hour, minute, second } = rounded(epoch.time, 7);
     let (flag, count) = (epoch.interrupted as u8, satellites().count());
@@ -83,24 +85,23 @@ fn put_epoch(output: &mut Output, epoch: &Epoch, types: &[BTreeSet<Observable>; 
     for bands in satellites() {
         let satellite = bands[0].satellite;
         output.0 += &satellite.to_string();
-        for &observable in &types[satellite.system as usize] {
-            let value = bands.iter().find_map(|measurement| value(measurement, observable));
-            output.0.extend(value.map_or([b' '; 16], |(value, flags)| field(value, flags)).map(char::from));
+        for &name in &types[satellite.system as usize] {
+            let of_band = bands.iter().find(|measurement| measurement.band == name.0.band);
+            let value = of_band.and_then(|measurement| values(measurement).find(|value| value.0 == name));
+            output.0.extend(value.map_or([b' '; 16], |(_, value, flags)| field(value, flags)).map(char::from));
         }
         output.0.truncate(output.0.trim_end().len());
         output.0.push('\n');
     }
 }
 
-/// With its loss-of-lock bits.
-fn value(measurement: &Measurement, observable: Observable) -> Option<(f64, u8)> {
-    match (observable, measurement.code(), measurement.phase()) {
-        (Observable::Code(wanted), Some((signal, code)), _) if signal == wanted => Some((code.0, 0)),
-        (Observable::Phase(wanted), _, Some((signal, phase))) if signal == wanted => {
-            Some((phase.0, measurement.lock_lost as u8 + 2 * measurement.half_cycle as u8))
-        }
-        _ => None,
-    }
+/// Each with its observation type and its loss-of-lock bits.
+fn values(measurement: &Measurement) -> impl Iterator<Item = ((Signal, char), f64, u8)> {
+    let flags = measurement.lock_lost as u8 + 2 * measurement.half_cycle as u8;
+    let code = measurement.code().map(|(signal, code)| ((signal, 'C'), code.0, 0));
+    let phase = measurement.phase().map(|(signal, phase)| ((signal, 'L'), phase.0, flags));
+    let beside = |kind, value: Option<f64>| Some(((phase.or(code)?.0.0, kind), value?, 0));
+    [code, phase, beside('D', measurement.doppler_hz()), beside('S', measurement.cn0_db_hz())].into_iter().flatten()
 }
 
 /// `F14.3` and two flags; blank for a value that does not fit. Several times faster than `format!`.

@@ -8,7 +8,15 @@ fn every_format_reads_the_same_compressed() {
         let packed = filtered("compress", &["-cf"], &text);
         let members = [gzip(first), gzip(second)].concat();
         let padded = [gzip(&text), vec![0; 512]].concat();
-        for bytes in [gzip(&text), gzip(gzip(&text)), members, padded, gzip(&packed), packed] {
+        for bytes in [
+            gzip(&text),
+            gzip(gzip(&text)),
+            members,
+            padded,
+            gzip(&packed),
+            packed,
+            [bzip2(first), bzip2(second)].concat(),
+        ] {
             assert_eq!(format!("{:?}", content(bytes)), format!("{:?}", content(&text)), "{name}");
         }
     }

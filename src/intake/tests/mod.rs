@@ -1,6 +1,7 @@
 //! Files as users have them, each against the clean file's result or the message that it must give.
 
 mod containers;
+mod headers;
 mod joining;
 mod observations;
 mod oracles;
@@ -108,6 +109,12 @@ fn split_epochs(text: &str) -> (String, Vec<String>) {
 
 fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(vec![], flate2::Compression::default());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn bzip2(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = ::bzip2::write::BzEncoder::new(vec![], ::bzip2::Compression::fast());
     encoder.write_all(bytes.as_ref()).unwrap();
     encoder.finish().unwrap()
 }

@@ -47,6 +47,47 @@ fn rinex_3_gives_the_best_code_and_phase_of_each_band() {
 }
 
 #[test]
+fn strengths_and_dopplers_come_with_their_signal() {
+    let text = edit(
+        &rinex3(),
+        "101100005.125 7      -100.500          45.000",
+        "101100005.125 7       -75.051          38.300",
+    );
+    let found = station_in_both_forms(&text);
+    let of = |found: &Observations, satellite, band| {
+        Some(measurement(found, 0, satellite, band)).map(|found| (found.cn0_db_hz(), found.doppler_hz())).unwrap()
+    };
+    assert_eq!(of(&found, "E11", "E1"), (Some(45.0), Some(-100.5)));
+    assert_eq!(of(&found, "E11", "E5a"), (Some(38.25), Some(-75.051)));
+    // The digit after a value is no C/N0.
+    assert_eq!([of(&found, "G05", "L1"), of(&found, "G05", "L2")], [(Some(45.0), None), (None, None)]);
+}
+
+#[test]
+fn strengths_in_other_units_are_no_cn0() {
+    let rinex2 = sample("observations-2.rnx");
+    let (header, _) = rinex2.split_once(" 24  2  4").unwrap();
+    let of_rinex2 = |strength: f64| {
+        format!("{header} 24  2  4  0  0  0.0000000  0  1G05\n  20500000.125 7 100500001.125 7\n{strength:46.3}\n")
+    };
+    let stating = |unit, strength| with_header(&edit(&rinex3(), " 45.000", strength), unit, "SIGNAL STRENGTH UNIT");
+    let cases = [
+        (of_rinex2(47.0), Some(47.0)),
+        (of_rinex2(7.0), None),
+        (of_rinex2(18.5), None),
+        (of_rinex2(210.0), None),
+        (stating("DBHZ", " 18.500"), Some(18.5)),
+        (stating("DBHZ", "  7.000"), None),
+        (stating("AMU", " 45.000"), None),
+    ];
+    for (text, cn0_db_hz) in cases {
+        assert_eq!(measurement(&station_in_both_forms(&text), 0, "G05", "L1").cn0_db_hz(), cn0_db_hz, "{text}");
+        let is_said = read(&text).notices.iter().any(|notice| notice.code == "signal-strengths-unused");
+        assert_eq!(is_said, cn0_db_hz.is_none());
+    }
+}
+
+#[test]
 fn what_is_left_out_is_named_once() {
     let notices = read(rinex3()).notices;
     assert_eq!(notices.len(), 1);
@@ -161,7 +202,7 @@ fn a_new_occupation_is_another_station_unless_the_antenna_was_carried_there() {
 fn scale_factors_are_divided_out() {
     let scaled = |content| station_in_both_forms(&with_header(&rinex3(), content, "SYS / SCALE FACTOR"));
     assert_eq!(values(&scaled("E   10   1 L1C"), 0, "E11", "E1"), "1C 21100000.125 1C 10110000.1125");
-    assert_eq!(values(&scaled("E  100"), 0, "E11", "E1"), "1C 211000.00125 1C 1011000.01125");
+    assert_eq!(values(&scaled("E   10"), 0, "E11", "E1"), "1C 2110000.0125 1C 10110000.1125");
     assert_eq!(values(&scaled("E  100"), 0, "C19", "B1I"), values(&station(rinex3()), 0, "C19", "B1I"));
 }
 

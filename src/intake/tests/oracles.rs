@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{BufReader, Read};
 
 use super::*;
-use crate::test_data::real_data;
+use crate::test_data::{field_data, real_data};
 
 fn unzipped(path: &Path) -> Vec<u8> {
     let mut text = vec![];
@@ -21,6 +21,7 @@ fn assert_agrees_with_the_crate(station: &Observations, text: &[u8]) {
         assert!((GpsTime::from_week(0, key.epoch.to_gpst_seconds()) - ours.time).abs() < 1e-6);
         let theirs: HashMap<_, _> =
             theirs.signals.iter().map(|found| (format!("{} {}", found.sv, found.observable), found)).collect();
+        let all = &theirs;
         for found in &ours.measurements {
             if let Some((signal, code)) = found.code() {
                 assert_eq!(theirs[&format!("{} C{signal}", found.satellite)].value, code.0);
@@ -31,6 +32,12 @@ fn assert_agrees_with_the_crate(station: &Observations, text: &[u8]) {
                     (theirs.value, theirs.lli.is_some_and(|flags| flags.bits() & 1 == 1)),
                     (phase.0, found.lock_lost)
                 );
+                if let Some(theirs) = all.get(&format!("{} S{signal}", found.satellite)) {
+                    assert!((theirs.value - found.cn0_db_hz().unwrap()).abs() <= 0.125);
+                }
+                if let Some(theirs) = all.get(&format!("{} D{signal}", found.satellite)) {
+                    assert_eq!(theirs.value, found.doppler_hz().unwrap_or(0.0));
+                }
             }
         }
         let galileo_codes =
@@ -100,5 +107,15 @@ fn every_real_file_is_recognised_and_read_without_a_bad_line() {
         // One file holds a station's ambiguities, and one is an excerpt under its whole file's header.
         assert_eq!(inputs.files[0].kind == "ignored", path.ends_with("AIRA_ambupd_2020001"), "{path:?}");
         assert!(warnings(&inputs).is_empty() || path.ends_with("3034265G.21O"), "{path:?}: {:?}", inputs.notices);
+    }
+}
+
+#[test]
+fn odd_files_from_the_field_are_read_whole() {
+    let kinds = [("ceda2100.18e", "navigation"), ("igrg3380.10i", "ionosphere"), ("rovn0010.21o", "observations")];
+    for (name, kind) in kinds {
+        let Some(path) = field_data(&format!("formats/{name}")) else { return };
+        let inputs = read(std::fs::read(path).unwrap());
+        assert!(inputs.files[0].kind == kind && !warnings(&inputs).contains(&"file-cut-off"), "{:?}", inputs.notices);
     }
 }

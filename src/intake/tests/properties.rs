@@ -31,9 +31,11 @@ fn any_measurement() -> impl Strategy<Value = Measurement> {
     let value = || {
         prop_oneof![1..9_999_999_998_999i64, -999_999_998_999..0i64, 1..2000i64].prop_map(|value| value as f64 / 1e3)
     };
-    (signal(), value(), proptest::option::of((value(), any::<[bool; 2]>()))).prop_map(
-        |((satellite, signal), code, phase)| {
+    (signal(), value(), proptest::option::of((value(), any::<[bool; 2]>())), 0.0..63.0, -3e4..3e4).prop_map(
+        |((satellite, signal), code, phase, cn0_db_hz, doppler_hz)| {
             let mut measurement = Measurement::new(satellite, signal.band);
+            measurement.set_cn0(if cn0_db_hz < 10.0 { 0.0 } else { cn0_db_hz });
+            measurement.set_doppler(doppler_hz);
             measurement.set_code(signal.mode, Metres(code));
             if let Some((phase, flags)) = phase {
                 measurement.set_phase(signal.band.modes()[0], Cycles(phase));
@@ -48,7 +50,7 @@ fn any_measurement() -> impl Strategy<Value = Measurement> {
 fn seeds() -> Vec<Vec<u8>> {
     let text = rinex3();
     let files: &[(&str, &[u8])] = &[("site", text.as_bytes())];
-    let packed = [gzip(&text), zip(files), tar(files), filtered("compress", &["-c"], &text)];
+    let packed = [gzip(&text), zip(files), tar(files), filtered("compress", &["-c"], &text), bzip2(&text)];
     samples().into_iter().map(|sample| sample.1.into()).chain(packed).collect()
 }
 
@@ -85,13 +87,15 @@ proptest! {
             position_m: row.map(|(x, _)| Vec3::new(x, -x, 0.5 * x)),
             clock_s: row.map(|(_, clock)| clock),
             manoeuvre: step == 1,
+            position_predicted: step == 2,
+            clock_predicted: step >= 1,
         };
         let satellites = rows.iter().map(|(&id, rows)| (id, rows.iter().zip(0..).map(sample).collect())).collect();
         let written = OrbitFile { satellites, interval_s: 30.0, ..OrbitFile::default() };
         let found = read(sp3::write(&written, &[])).products.orbits.remove(0);
         prop_assert!(found.satellites.keys().eq(written.satellites.keys()));
         for (a, b) in found.satellites.values().flatten().zip(written.satellites.values().flatten()) {
-            prop_assert_eq!((a.time, a.manoeuvre), (b.time, b.manoeuvre));
+            prop_assert_eq!(OrbitSample { position_m: b.position_m, clock_s: b.clock_s, ..*a }, *b);
             prop_assert!((a.position_m.unwrap_or_default() - b.position_m.unwrap_or_default()).amax() < 0.501e-3);
             prop_assert!((a.clock_s.unwrap_or(1.0) - b.clock_s.unwrap_or(1.0)).abs() < 0.501e-12);
         }

@@ -15,7 +15,7 @@ fn empty_files_and_web_pages_say_what_happened() {
     assert_refused("\n<!DOCTYPE html>\n<html><title>Earthdata Login</title>", "web-page", "Log in");
     assert_refused(gzip("<HTML><BODY>404</BODY></HTML>"), "web-page", "Log in");
     assert_refused("version https://git-lfs.github.com/spec/v1\n", "file-empty", "git lfs pull");
-    assert_refused("BZh91AY&SY", "format-unsupported", "Unpack");
+    assert_refused("Rar!\x1a\x07", "format-unsupported", "Unpack");
 }
 
 #[test]
@@ -61,12 +61,20 @@ fn observations_of_no_use_say_why() {
     assert_refused(&header[..400], "file-without-data", "cut off");
     let glonass = format!("{header}> 2024 02 04 00 00 00.0000000  0  1\n{}\n", epochs[0].lines().nth(2).unwrap());
     assert_refused(glonass, "no-usable-satellite", "Galileo, GPS");
+    assert_refused(with_header(&rinex3(), "", "SYS / # / OBS TYPES"), "no-usable-satellite", "Galileo, GPS");
     assert_refused(
-        with_header(&rinex3(), "R    2 C1C L1C", "SYS / # / OBS TYPES"),
+        with_header(&rinex3(), "S    2 C1C L1C", "SYS / # / OBS TYPES"),
         "no-usable-satellite",
         "Galileo, GPS",
     );
     assert_refused(rinex3().split_once('\n').unwrap().1, "file-damaged", "first line");
+}
+
+#[test]
+fn whole_products_of_other_systems_are_not_called_cut_off() {
+    let of_navic = |name| sample(name).replace("E11", "I01").replace("G05", "I02").replace("R03", "I03");
+    assert_refused(of_navic("orbits.sp3"), "no-usable-satellite", "orbits of NavIC only");
+    assert_refused(of_navic("clocks-304.clk"), "no-usable-satellite", "clocks of NavIC only");
 }
 
 #[test]

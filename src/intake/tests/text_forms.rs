@@ -8,11 +8,20 @@ fn latin1(text: &str) -> Vec<u8> {
     text.chars().map(|character| character as u8).collect()
 }
 
+/// As a converter writes numbers under a European locale. Names keep their points.
+fn with_decimal_commas(text: &str) -> String {
+    let is_number = |word: &str| word.trim_end().chars().all(|character| "0123456789.+-EDe".contains(character));
+    text.split_inclusive([' ', '\n'])
+        .map(|word| if is_number(word) { word.replace('.', ",") } else { word.into() })
+        .collect()
+}
+
 #[test]
 fn every_format_reads_the_same_resaved() {
     for (name, text) in samples() {
         let marked = format!("\u{feff}{text}");
-        let mut forms: Vec<(&str, Vec<u8>)> = vec![
+        let forms: Vec<(&str, Vec<u8>)> = vec![
+            ("decimal commas", with_decimal_commas(&text).into()),
             ("CRLF", text.replace('\n', "\r\n").into()),
             ("CR", text.replace('\n', "\r").into()),
             ("CRLF converted twice", text.replace('\n', "\r\r\n").into()),
@@ -23,12 +32,10 @@ fn every_format_reads_the_same_resaved() {
             ("padded", text.lines().map(|line| format!("{line:<132}\n")).collect::<String>().into()),
             ("blank lines around", format!("\n\n{text}\n \n").into()),
             ("no last line end", text.trim_end().into()),
+            ("double spaced", text.replace('\n', "\n\n").into()),
+            ("double spaced with CRLF", text.replace('\n', "\r\n\r\n").into()),
             ("Ctrl-Z", format!("{text}\x1a").into()),
         ];
-        // In compact files and RINEX 2 observations a blank line is a record.
-        if !name.ends_with(".crx") && name != "observations-2.rnx" {
-            forms.push(("double spaced", text.replace('\n', "\n\n").into()));
-        }
         for (form, bytes) in forms {
             println!("{name}, {form}");
             assert_eq!(format!("{:?}", content(bytes)), format!("{:?}", content(&text)), "{name}, {form}");
@@ -67,4 +74,30 @@ fn control_characters_never_leave_a_file() {
     intake.add("a\x1b[2J\n.rnx", with_header(&rinex3(), "<b>\x1b[31m\x07X", "MARKER NAME").as_bytes()).unwrap();
     let inputs = intake.finish();
     assert_eq!((&*inputs.files[0].name, &*inputs.stations[0].marker_name), ("a [2J .rnx", "<b> [31m X"));
+}
+
+#[test]
+fn epoch_lines_are_read_in_any_columns() {
+    let shifts = [
+        ("0000000  0", "0000000 0"),
+        ("0000000  0", "000000 0"),
+        ("0000000  0", "0000000   0"),
+        (".0000000  0", ".00  0"),
+    ];
+    for (from, to) in shifts {
+        for text in [rinex3(), sample("observations-2.rnx")] {
+            assert_eq!(station(edit(&text, from, to)), station(&text), "{to}");
+        }
+    }
+    for (from, to) in [("> 2024 02 04", ">2024 2 4"), ("  0  5\n", "  0 5\n"), ("  0  5\n", "  0   5\n")] {
+        assert_eq!(station(edit(&rinex3(), from, to)), station(rinex3()), "{to}");
+    }
+}
+
+#[test]
+fn rinex_2_keeps_its_last_epoch_when_the_closing_blank_lines_are_trimmed() {
+    let text = sample("observations-2.rnx");
+    let (header, _) = text.split_once(" 24  2  4").unwrap();
+    let epoch = format!("{header} 24  2  4  0  0  0.0000000  0  1G05\n  20500000.125 7 100500001.125 7\n");
+    assert_eq!(station(&epoch), station(format!("{epoch}\n")));
 }

@@ -1,0 +1,33 @@
+//! What a file can turn out to be.
+
+/// The text formats.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Observations,
+    Navigation,
+    Sp3,
+    Clock,
+    BiasSinex,
+    Antex,
+    Blq,
+    Dcb,
+    Sgg,
+    Great,
+    Erp,
+    Orbex,
+    Ionex,
+    Gpt2w,
+    Sinex,
+}
+
+/// What a file turned out to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detected {
+    Readable(Format),
+    /// The one binary format.
+    Gtx,
+    /// Of no use here, with what it is.
+    Unrelated(&'static str),
+    /// Probably meant as an input: an error code, and the cause with what to do.
+    Mistaken(&'static str, &'static str),
+}

@@ -1,0 +1,10 @@
+//! From what a receiver tracked to a station's observations, whatever syntax it came in.
+
+mod alignment;
+mod choice;
+mod collector;
+mod sink;
+mod strength;
+
+pub use collector::Collector;
+pub use sink::{Event, Sink};
