@@ -1,104 +1,84 @@
-// The page's speed and memory in Chromium: ESBC's real day at 30 s, and a simulated day at 1 Hz.
+// Solves a folder's files once in the page, in a new Chromium, and prints the time and memory as JSON. speed.py calls it.
 //
-//   scripts/build && cargo build && node benches/page.mjs [esbc] [1hz]
-import { execFileSync } from "node:child_process";
+//   node benches/page.mjs [--site DIR] [--mode kinematic] [--smooth] FOLDER
 import { readFileSync } from "node:fs";
-import { filesIn, host, launch, realData, scratchFolder, TRILANE } from "../tests/browser/harness.mjs";
-import { choose, drawnCharts, ESBC, textOf, unfold } from "../tests/browser/positioning-steps.mjs";
+import { parseArgs } from "node:util";
+import { filesIn, host, launch, SITE } from "../tests/browser/harness.mjs";
 
-const ESBC_RUNS = 5;
-const cleanUps = [];
-const scope = { after: (cleanUp) => cleanUps.push(cleanUp), skip: console.error };
-const { url } = await host(scope);
-const megabytes = (bytes) => `${(bytes / 1e6).toFixed(0)} MB`;
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const { values: options, positionals: [folder] } = parseArgs({
+  allowPositionals: true,
+  options: { site: { type: "string", default: SITE }, mode: { type: "string", default: "static" }, smooth: { type: "boolean" } },
+});
 
-/** A field of the page's process in /proc, which holds its workers too. NaN on other systems than Linux. */
-async function processBytes(browser, field) {
-  if (process.platform !== "linux") return NaN;
+/** The processor time of all the browser's processes, and the memory of the page's, which holds its workers too. */
+async function usage(browser) {
   const { processInfo } = await (await browser.newBrowserCDPSession()).send("SystemInfo.getProcessInfo");
   const statuses = processInfo.filter(({ type }) => type === "renderer").map(({ id }) => readFileSync(`/proc/${id}/status`, "utf8"));
-  return 1024 * Math.max(...statuses.map((status) => new RegExp(`${field}:\\s+(\\d+)`).exec(status)[1]));
+  const bytes = (field) => 1024 * Math.max(...statuses.map((status) => new RegExp(`${field}:\\s+(\\d+)`).exec(status)[1]));
+  return { seconds: processInfo.reduce((sum, { cpuTime }) => sum + cpuTime, 0), bytes: bytes("VmRSS"), peakBytes: bytes("VmHWM") };
 }
 
-/** Solves in a new browser, so that no compiled code is left from an earlier run. */
-async function measure(files, prepare) {
-  const browser = await launch();
+/** Runs in the page. Solve is pressed as soon as the files are chosen, as by the quickest user. */
+function watch({ mode, smooth = false }) {
+  document.querySelector("[name=mode]").value = mode;
+  document.querySelector("[name=smooth]").checked = smooth;
+  const timing = { longestTaskMs: 0 };
+  document.querySelector("#files").addEventListener("change", () => document.querySelector("#solve").click());
+  addEventListener("change", () => (timing.start ??= performance.now()), { capture: true });
+  const appearance = (selector) =>
+    new Promise((resolve) => {
+      const observer = new MutationObserver(() => document.querySelector(selector) && resolve(performance.now()));
+      observer.observe(document.body, { childList: true, subtree: true });
+    });
+  timing.read = appearance("#inputs details, #errors .notice");
+  timing.ended = appearance("#answer h2, #errors .notice");
+  new PerformanceObserver((tasks) => {
+    timing.longestTaskMs = Math.max(timing.longestTaskMs, ...tasks.getEntries().map(({ duration }) => duration));
+  }).observe({ type: "longtask" });
+  return timing;
+}
+
+/** Runs in the page. */
+async function zoomingFrameMs(canvas) {
+  const [steps, start] = [60, performance.now()];
+  for (let step = 0; step < steps; step++) {
+    canvas.dispatchEvent(new KeyboardEvent("keydown", { key: step % 4 < 2 ? "+" : "-" }));
+    await new Promise(requestAnimationFrame);
+  }
+  return (performance.now() - start) / steps;
+}
+
+async function measure(browser, url) {
   const page = await browser.newPage({ serviceWorkers: "block" });
   page.setDefaultTimeout(0);
   await page.goto(url, { waitUntil: "networkidle" });
-  await prepare?.(page);
-  const idleBytes = await processBytes(browser, "VmRSS");
-  const timing = await page.evaluateHandle(() => {
-    const timing = { longestTaskMs: 0 };
-    // Solve is pressed at once, as by the quickest user.
-    document.querySelector("#files").addEventListener("change", () => document.querySelector("#solve").click());
-    addEventListener("change", () => (timing.start = performance.now()), { capture: true });
-    timing.ended = new Promise((resolve) => {
-      const observer = new MutationObserver(() => document.querySelector("#answer h2, #errors .notice") && resolve(performance.now()));
-      observer.observe(document.body, { childList: true, subtree: true });
-    });
-    new PerformanceObserver((tasks) => {
-      timing.longestTaskMs = Math.max(timing.longestTaskMs, ...tasks.getEntries().map(({ duration }) => duration));
-    }).observe({ type: "longtask" });
-    return timing;
-  });
-  await choose(page, files);
+  const timing = await page.evaluateHandle(watch, options);
+  const idle = await usage(browser);
+  await page.locator("#files").setInputFiles(filesIn(folder));
   const seconds = await timing.evaluate(async (timing) => ((await timing.ended) - timing.start) / 1000);
-  if (await textOf(page, "#errors")) throw new Error(await textOf(page, "#errors"));
+  const processorSeconds = (await usage(browser)).seconds - idle.seconds;
+  const errors = await page.locator("#errors").innerText();
+  if (errors) throw new Error(errors);
 
-  const [chart] = await drawnCharts(page);
+  const readSeconds = await timing.evaluate(async (timing) => ((await timing.read) - timing.start) / 1000);
+  const charts = page.locator("[role=tabpanel]:not([hidden]) > [aria-busy=false] canvas");
+  await charts.first().waitFor();
   const longestTaskMs = await timing.evaluate(({ longestTaskMs }) => longestTaskMs);
-  const frameMs = await chart.locator("canvas").evaluate(async (canvas) => {
-    const [steps, start] = [60, performance.now()];
-    for (let step = 0; step < steps; step++) {
-      canvas.dispatchEvent(new KeyboardEvent("keydown", { key: step % 4 < 2 ? "+" : "-" }));
-      await new Promise(requestAnimationFrame);
-    }
-    return (performance.now() - start) / steps;
-  });
-  // A module's memory never shrinks, so its size now is its peak.
+  const grownBytes = (await usage(browser)).peakBytes - idle.bytes;
+  const frameMs = await charts.first().evaluate(zoomingFrameMs);
+  // A module's memory never shrinks, so its size now is its peak. Workers that have ended count in `grownBytes` only.
   const wasmBytesIn = (realm) =>
-    realm.evaluate(async (url) => (await (await import(url)).default()).memory.buffer.byteLength, `${url}pkg/trilane.js`);
-  const wasmBytes = (await wasmBytesIn(page)) + (await wasmBytesIn(page.workers()[0]));
-  const grownBytes = (await processBytes(browser, "VmHWM")) - idleBytes;
-  const status = await textOf(page, "#answer .badge");
-  await browser.close();
-  return { seconds, wasmBytes, grownBytes, longestTaskMs, frameMs, status };
+    realm.evaluate(async (url) => (await (await import(url)).default()).memory.buffer.byteLength, `${url}pkg/trilane.js`).catch(() => 0);
+  const wasmBytes = (await Promise.all([page, ...page.workers()].map(wasmBytesIn))).reduce((sum, bytes) => sum + bytes);
+  const status = await page.locator("#answer .badge").first().innerText();
+  return { seconds, processorSeconds, readSeconds, wasmBytes, grownBytes, longestTaskMs, frameMs, status };
 }
 
-function print(title, runs) {
-  const middle = (name) => median(runs.map((run) => run[name]));
-  console.log(`${title}: ${runs[0].status}
-  from choosing the files to the result  ${middle("seconds").toFixed(2)} s (median of ${runs.length})
-  peak wasm memory, page and worker      ${megabytes(middle("wasmBytes"))}
-  peak growth of the tab's process       ${megabytes(middle("grownBytes"))}
-  longest task on the main thread        ${middle("longestTaskMs") || "under 50"} ms
-  a frame while zooming three plots      ${middle("frameMs").toFixed(0)} ms`);
-}
-
-const cases = {
-  async esbc() {
-    const folder = realData(scope, ESBC);
-    if (!folder) return;
-    const runs = [];
-    while (runs.length < ESBC_RUNS) runs.push(await measure(filesIn(folder)));
-    print("ESBC, 24 h at 30 s, default options", runs);
-  },
-  async "1hz"() {
-    const folder = scratchFolder(scope);
-    execFileSync(TRILANE, ["simulate", "--out", folder, "--hours", "24", "--interval", "1", "--systems", "EGC", "--start", "2024-03-01"], { stdio: "pipe" });
-    const smooth = async (page) => {
-      await unfold(page, "Options");
-      await page.getByLabel("Smooth").check();
-      await page.locator("[name=mode]").selectOption("kinematic");
-    };
-    print("Simulated, 24 h at 1 Hz, three systems, kinematic and smoothed", [await measure(filesIn(folder), smooth)]);
-  },
-};
-
+const site = await host({ after() {} }, { root: options.site });
+const browser = await launch();
 try {
-  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(cases)) await cases[name]();
+  console.log(JSON.stringify(await measure(browser, site.url)));
 } finally {
-  cleanUps.forEach((cleanUp) => cleanUp());
+  await browser.close();
+  site.stop();
 }
