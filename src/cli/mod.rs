@@ -1,5 +1,6 @@
 //! The command line.
 
+mod campaign;
 mod compare;
 mod download;
 mod experiment;

@@ -5,15 +5,16 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::campaign::{self, Job};
 use super::download::{Downloader, Sources, default_cache};
 use super::folder::write_whole;
 use super::inputs::{read_all, read_inputs};
-use super::terminal::{progress_bar, show_notices, to_stdout};
+use super::terminal::{progress_bar, say, show_notices, to_stdout};
 use super::usage_error;
 use crate::gnss::{Error, GpsTime, MAX_BANDS, Notice, System};
 use crate::intake::Intake;
 use crate::ppp::{Fixing, Mode, Options};
-use crate::report::{Format, Presentation, ReferenceFrame, Report};
+use crate::report::{Format, Presentation, ReferenceFrame, Report, write_campaign};
 use crate::session::Session;
 
 #[derive(clap::Args, Debug)]
@@ -21,9 +22,12 @@ pub struct Arguments {
     /// Observation and product files, archives or folders, in any order
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// The station to solve, when the inputs hold several
+    /// Solve only this station, when the inputs hold several
     #[arg(long, value_name = "NAME")]
     marker: Option<String>,
+    /// A position for each day of a marker, or one from all [default: each in a table, joined for one marker's exports]
+    #[arg(long = "days", value_name = "DAYS", value_parser = word(&[("each", true), ("joined", false)]))]
+    by_day: Option<bool>,
     /// Also print the notes on what was left out or assumed
     #[arg(long, short)]
     verbose: bool,
@@ -82,7 +86,7 @@ struct Output {
     /// What goes to standard output
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
-    /// Also write this file, in the format of its ending: txt, json, csv, pos, kml, gpx, snx, tro or html [repeatable]
+    /// Also write this file, in the format of its ending: txt, json, csv, pos, kml, gpx, snx, tro, html or stays.csv [repeatable]
     #[arg(long, value_name = "FILE")]
     out: Vec<PathBuf>,
     /// The reference frame [default: that of the products]
@@ -164,8 +168,9 @@ fn format_of(out: &Path, inputs: &[PathBuf]) -> Result<Format, Error> {
         return Err(usage_error(format!("--out {} would overwrite an input. Choose another name.", out.display())));
     }
     let formats = Format::value_variants();
-    let fits = |format: &&Format| out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(format.extension()));
-    formats.iter().find(fits).copied().ok_or_else(|| {
+    let name = out.to_string_lossy().to_lowercase();
+    let fitting = formats.iter().filter(|format| name.ends_with(&format!(".{}", format.extension())));
+    fitting.max_by_key(|format| format.extension().len()).copied().ok_or_else(|| {
         let endings: Vec<_> = formats.iter().map(|format| format.extension()).collect();
         usage_error(format!("--out {} must end in one of .{}.", out.display(), endings.join(", .")))
     })
@@ -176,7 +181,16 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let presentation = output.presentation()?;
     let formats: Vec<_> = output.out.iter().map(|path| format_of(path, &arguments.inputs)).collect::<Result<_, _>>()?;
 
-    let (intake, notices) = gather(arguments)?;
+    let mut intake = read(arguments)?;
+    if let Some(jobs) = table_rows(arguments, &mut intake, &options, &formats)? {
+        let campaign = campaign::solve(intake, &jobs, &options, &presentation, downloader(arguments)?);
+        let campaign = campaign.map_err(with_option_that_helps)?;
+        show_notices(&campaign.all_warnings(), true);
+        to_stdout(|out| write_campaign(&campaign, output.format, out))?;
+        let mut files = output.out.iter().zip(formats);
+        return files.try_for_each(|(path, format)| write_whole(path, |file| write_campaign(&campaign, format, file)));
+    }
+    let notices = add_downloads(arguments, &mut intake)?;
     let mut session = Session::new(intake);
     session.notices.extend(notices);
     let bar = progress_bar("Solving", 1000, "{percent} %");
@@ -194,27 +208,74 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 /// The core's messages also serve the page, so they name no option.
 fn with_option_that_helps(mut error: Error) -> Error {
     error.message += match &*error.code {
-        "several-markers" => " --marker NAME chooses.",
+        "several-markers" => " --marker NAME chooses. Only text, csv, json and html hold a table of them all.",
         "orbits-missing" | "products-other-day" => " --download gets the products for you.",
         _ => "",
     };
     error
 }
 
-/// The inputs, with what a mirror or the archives add to them.
-fn gather(arguments: &Arguments) -> Result<(Intake, Vec<Notice>), Error> {
+/// The rows, where the result is a table of positions and not one solution.
+fn table_rows(
+    arguments: &Arguments,
+    intake: &mut Intake,
+    options: &Options,
+    files: &[Format],
+) -> Result<Option<Vec<Job>>, Error> {
+    let mut markers = intake.days();
+    if let Some(wanted) = &arguments.marker {
+        let is_exact = markers.iter().any(|(name, _)| name == wanted);
+        let starts = |name: &str| wanted.len() >= 4 && name.to_uppercase().starts_with(&wanted.to_uppercase());
+        markers.retain(|(name, _)| if is_exact { name == wanted } else { starts(name) });
+        if markers.len() != 1 {
+            return Ok(None);
+        }
+    }
+    let output = &arguments.output;
+    let formats = || files.iter().chain([&output.format]);
+    // Programs that read one marker's exports expect one solution, however long it is.
+    let is_for_people = formats().all(|&format| format == Format::Text) && output.known.is_none();
+    let by_day = arguments.by_day.unwrap_or(options.mode == Mode::Static && (markers.len() > 1 || is_for_people));
+    let jobs = campaign::jobs(&markers, options, by_day);
+    if jobs.len() < 2 && arguments.by_day != Some(true) || jobs.is_empty() {
+        let days = campaign::jobs(&markers, options, true).len();
+        if days > 1 && arguments.by_day.is_none() && options.mode == Mode::Static {
+            say("note", &format!("The {days} days are solved as one. --days each gives a position for each."));
+        }
+        return Ok(None);
+    }
+    match formats().find(|format| !format.holds_many()) {
+        Some(_) if markers.len() > 1 && arguments.by_day != Some(true) => Ok(None),
+        Some(format) => Err(usage_error(format!(
+            "A .{} file holds one solution. With --days each, choose text, csv, json or html.",
+            format.extension()
+        ))),
+        None if output.known.is_some() => {
+            Err(usage_error("--known is for one solution. Choose it with --marker, --start and --end."))
+        }
+        None => Ok(Some(jobs)),
+    }
+}
+
+fn read(arguments: &Arguments) -> Result<Intake, Error> {
     if !arguments.download && arguments.sources.mirror.is_none() {
-        return Ok((read_inputs(&arguments.inputs)?, vec![]));
+        return read_inputs(&arguments.inputs);
     }
     let mut intake = read_all(&arguments.inputs)?;
-    let summary = intake.summary();
-    if let Some(refusal) = intake.decisive_refusal().filter(|_| summary.stations.is_empty()) {
-        return Err(refusal);
-    }
-    let store = arguments.cache.clone().unwrap_or_else(default_cache);
-    let mut downloader = Downloader::new(&arguments.sources, store, arguments.download)?;
-    let plan = downloader.plan(&summary, arguments.solving.start, arguments.solving.end)?;
+    intake.decisive_refusal().filter(|_| intake.days().is_empty()).map_or(Ok(intake), Err)
+}
+
+fn downloader(arguments: &Arguments) -> Result<Option<Downloader>, Error> {
+    let store = || arguments.cache.clone().unwrap_or_else(default_cache);
+    let is_wanted = arguments.download || arguments.sources.mirror.is_some();
+    is_wanted.then(|| Downloader::new(&arguments.sources, store(), arguments.download)).transpose()
+}
+
+/// Adds what a mirror or the archives have for the inputs.
+fn add_downloads(arguments: &Arguments, intake: &mut Intake) -> Result<Vec<Notice>, Error> {
+    let Some(mut downloader) = downloader(arguments)? else { return Ok(vec![]) };
+    let plan = downloader.plan(&intake.summary(), arguments.solving.start, arguments.solving.end)?;
     let files = downloader.products(&plan).inspect_err(|_| show_notices(&downloader.notices, true))?;
     files.into_iter().for_each(|file| intake.merge(file.content));
-    Ok((intake, downloader.notices))
+    Ok(downloader.notices)
 }

@@ -70,7 +70,7 @@ impl System {
 /// A frequency band of one system.
 ///
 /// The system and the place among its bands share a byte, since every measurement holds one.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Band(u8);
 
 impl Band {
@@ -150,7 +150,7 @@ impl fmt::Debug for Band {
 }
 
 /// A band with its tracking mode, as in the `5Q` of `C5Q`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Signal {
     pub band: Band,
     /// The RINEX attribute as an ASCII character.

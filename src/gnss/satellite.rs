@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 /// A constellation that the engine can use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub enum System {
     Galileo,
     Gps,
@@ -72,4 +72,4 @@ impl FromStr for Satellite {
     }
 }
 
-super::as_text::serde_as_text!(Satellite);
+super::as_text::serde_as_text!(Satellite { system: system, prn: prn });

@@ -194,7 +194,7 @@ impl FromStr for GpsTime {
     }
 }
 
-super::as_text::serde_as_text!(GpsTime);
+super::as_text::serde_as_text!(GpsTime { 0: nanoseconds });
 
 /// The times from `start` up to, but without, `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]

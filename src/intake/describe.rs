@@ -1,18 +1,19 @@
 //! What a file is, in a line.
 
-use serde::Serialize;
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::formats::records::{Content, Observable};
 use crate::gnss::{GpsTime, Satellite, System};
 
 /// One input file, or one file of an archive.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct FileSummary {
     /// A member of an archive is named `archive/path`.
     pub name: String,
     /// `observations`, `orbits`, `clocks`, `navigation`, `attitude`, `biases`, `antennas`, `ocean-loading`,
     /// `earth-rotation`, `ionosphere`, `weather`, `coordinates`, `geoid`, `archive` or `ignored`.
-    pub kind: &'static str,
+    #[serde(deserialize_with = "lasting")]
+    pub kind: Kind,
     /// From the inside out: `RINEX 3.05, Hatanaka, gzip`.
     pub format: String,
     /// The content in a few words, or why the file is ignored.
@@ -22,6 +23,13 @@ pub struct FileSummary {
     pub interval_s: Option<f64>,
     pub bytes: u64,
     pub sha256: String,
+}
+
+type Kind = &'static str;
+
+/// A few bytes for each file that comes from another worker, which are never freed.
+fn lasting<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Kind, D::Error> {
+    Ok(String::deserialize(deserializer)?.leak())
 }
 
 impl FileSummary {

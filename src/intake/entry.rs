@@ -8,7 +8,7 @@ use crate::formats::records::Content;
 use crate::gnss::{Error, Notice};
 
 /// One file that was read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Entry {
     pub summary: FileSummary,
     pub content: Option<Content>,

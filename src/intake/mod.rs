@@ -1,8 +1,10 @@
 //! The one path from a user's files to records, shared by the page and the command line.
 
+mod days;
 mod describe;
 mod entry;
 mod join;
+mod parcel;
 mod quality;
 mod summary;
 #[cfg(all(test, not(target_arch = "wasm32")))]
@@ -13,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::records::{Content, Observations, ProductFiles};
 use crate::gnss::{Error, Notice};
+pub(crate) use days::Day;
 pub(crate) use describe::FileSummary;
 use entry::{Entry, notices_of};
 pub(crate) use quality::StationSummary;
@@ -83,6 +86,18 @@ impl Intake {
     pub(crate) fn summary(&mut self) -> Summary {
         self.settle();
         Summary::new(&self.entries, &self.stations, &self.notices)
+    }
+
+    /// Each marker's name and days.
+    pub(crate) fn days(&mut self) -> Vec<(String, Vec<Day>)> {
+        self.settle();
+        self.stations.iter().map(|station| (station.marker_name.clone(), days::days(station))).collect()
+    }
+
+    /// Leaves the products, and the list of all files.
+    pub(crate) fn take_stations(&mut self) -> Vec<Observations> {
+        self.settle();
+        std::mem::take(&mut self.stations)
     }
 
     /// Joins the observation files of each marker.

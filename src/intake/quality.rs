@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
+use super::days::{Day, days};
 use super::describe::usual_interval_s;
 use crate::formats::records::{Measurement, Observations};
 use crate::gnss::{Band, GpsTime, MAX_BANDS, Satellite, Vec3};
@@ -34,6 +35,8 @@ pub struct StationSummary {
     pub gaps: usize,
     pub slips: usize,
     pub signals: Vec<BandSummary>,
+    /// One, unless the marker was observed on several days.
+    pub days: Vec<Day>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -87,6 +90,7 @@ impl StationSummary {
             gaps: times().zip(times().skip(1)).filter(|&(earlier, later)| later - earlier > 1.5 * step_s).count(),
             slips: signals.iter().map(|band| band.slips).sum(),
             signals,
+            days: days(station),
         }
     }
 }

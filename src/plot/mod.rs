@@ -12,5 +12,5 @@ mod ticks;
 pub use chart::{Axis, Chart, Layout, Mark, Scale, Series};
 pub use fcb::{StationGroup, comparison_charts, convergence_charts, estimate_charts, lane_chart, station_map};
 pub use frame::{Frame, View};
-pub use solution::{SolutionChart, overlay_chart, solution_chart};
+pub use solution::{SolutionChart, run_charts, solution_chart};
 pub use theme::{Colour, Theme};

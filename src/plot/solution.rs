@@ -55,17 +55,17 @@ pub fn solution_chart(solution: &Solution, kind: SolutionChart, known_xyz_m: Opt
     chart
 }
 
-/// East (0), north (1) or up (2) of several runs of one station, from the known position or else the last run's.
-pub fn overlay_chart(runs: &[(&str, &Solution)], component: usize, known_xyz_m: Option<[f64; 3]>) -> Chart {
-    let origin = known_xyz_m.or(runs.last().map(|(_, run)| run.position.xyz_m)).unwrap_or_default();
-    let series = runs.iter().enumerate().map(|(index, (name, run))| {
-        let values = offsets_m(run, origin).into_iter().map(|offset| offset[component]);
-        let colour = [Colour::Blue, Colour::Green, Colour::Orange, Colour::Purple][(runs.len() - 1 - index) % 4];
-        Series::new(name, colour, Mark::Line, run.epochs.iter().map(seconds).zip(values))
-    });
-    let mut chart = component_chart(component, known_xyz_m.is_some()).with_all(series);
-    chart.y.range = settled_range(chart.series.iter().flat_map(|series| series.y.iter().copied()), 0.1);
-    chart
+/// East, north and up of one run, to be laid over those of others from the same origin. `rank` chooses the colour.
+pub fn run_charts(run: &Solution, name: &str, rank: usize, origin_xyz_m: [f64; 3], is_known: bool) -> [Chart; 3] {
+    let offsets_m = offsets_m(run, origin_xyz_m);
+    [0, 1, 2].map(|component| {
+        let values = || offsets_m.iter().map(|offset| offset[component]);
+        let colour = [Colour::Orange, Colour::Green, Colour::Blue][rank % 3];
+        let series = Series::new(name, colour, Mark::Line, run.epochs.iter().map(seconds).zip(values()));
+        let mut chart = component_chart(component, is_known).with(series);
+        chart.y.range = settled_range(values(), 0.1);
+        chart
+    })
 }
 
 fn seconds(epoch: &EpochSolution) -> f64 {
@@ -153,6 +153,19 @@ fn track(solution: &Solution, offsets_m: &[Vec3], known_xyz_m: Option<[f64; 3]>)
         .with(Series::new("known", Colour::Vermilion, Mark::Crosses, known_xyz_m.map(|_| (0.0, 0.0))));
     let least_m = 1.2 * (centre.xy().norm() + east.max(north));
     chart.x.range = settled_range(offsets_m.iter().map(|offset| offset.xy().norm()), least_m.max(0.01));
+    if solution.stays.len() > 1 {
+        let rotation = Geodetic::from_xyz(&origin).enu_rotation();
+        let places: Vec<_> =
+            solution.stays.iter().map(|stay| rotation * (Vec3::from(stay.position.xyz_m) - origin)).collect();
+        let label = |(number, at): (u32, &Vec3)| {
+            Series::new("", Colour::Ink, Mark::Label, [(at.x, at.y)]).detail(number.to_string())
+        };
+        chart = chart
+            .with(Series::new("stay", Colour::Ink, Mark::Crosses, places.iter().map(|at| (at.x, at.y))))
+            .with_all((1..).zip(&places).map(label));
+        let half_m = 1.2 * places.iter().map(|at| at.xy().amax()).fold(least_m, f64::max);
+        chart.x.range = Some([-half_m, half_m]);
+    }
     chart.y.range = chart.x.range;
     chart
 }

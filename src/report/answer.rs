@@ -140,11 +140,11 @@ pub struct Known {
 impl Answer {
     pub(super) fn new(
         solution: &Solution,
+        position: &Position,
         presentation: &Presentation,
         conversion: &Conversion,
         geoid: Option<&GeoidGrid>,
     ) -> Self {
-        let position = &solution.position;
         let xyz_m = conversion.apply(position.xyz_m);
         let place = Geodetic::from_xyz(&xyz_m);
         let orthometric = geoid.and_then(|grid| {

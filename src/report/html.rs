@@ -4,16 +4,51 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
-use super::{Report, Row, escaped};
-use crate::gnss::Severity;
-use crate::plot::{SolutionChart, solution_chart};
+use super::{Campaign, Report, Row, Table, Verdict, escaped};
+use crate::gnss::{Notice, Severity};
+use crate::plot::{Chart, SolutionChart, solution_chart};
 
 const STYLE: &str = include_str!("report.css");
 const FULL_WIDTH_PX: u32 = 720;
+const CLOSE: &str = "</main>\n</body>\n</html>";
 
 pub(super) fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
-    let (answer, version) = (&report.answer, escaped(&report.solution.version));
+    let answer = &report.answer;
     let (marker, date) = (escaped(&answer.marker_name), answer.first_epoch.date());
+    open(&format!("{marker}, {date}"), &report.solution.version, out)?;
+    writeln!(out, "<h1>{marker} <small>{date}</small></h1>")?;
+    report.quality().map_or(Ok(()), |verdict| quality(&verdict, out))?;
+    writeln!(out, "<h2>Position in {} <small>uncertainties at 95 %</small></h2>", escaped(&report.datum()))?;
+    let stay = report.reported_stay().map_or(String::new(), |sentence| format!(" {sentence}"));
+    writeln!(out, "<p class=\"verdict {}\">{}{stay}</p>", answer.status.name(), report.verdict())?;
+    table("position", &report.position_rows(), out)?;
+    let all = || answer.warnings.iter().chain(&report.solution.warnings);
+    notices(all(), Severity::Warning, "Warnings", out)?;
+    report.stays_table().map_or(Ok(()), |table| wide_table("Stays", &table, out))?;
+    writeln!(out, "<h2>Session</h2>")?;
+    table("session", &report.session_rows(), out)?;
+    charts(report, out)?;
+    notices(all(), Severity::Note, "Notes", out)?;
+    provenance(report, out)?;
+    writeln!(out, "{CLOSE}")
+}
+
+pub(super) fn write_campaign(campaign: &Campaign, out: &mut impl Write) -> io::Result<()> {
+    open(&campaign.title(), campaign.version, out)?;
+    writeln!(out, "<h1>{}</h1>", campaign.title())?;
+    wide_table("Positions", &campaign.positions_table(), out)?;
+    notices(campaign.all_warnings().iter(), Severity::Warning, "Warnings", out)?;
+    campaign.means_table().map_or(Ok(()), |table| wide_table("Mean and repeatability", &table, out))?;
+    for marker in &campaign.repeatability {
+        writeln!(out, "<section><h2>The days of {}</h2>", escaped(&marker.marker_name))?;
+        marker.charts().iter().try_for_each(|chart| figure(chart, (FULL_WIDTH_PX, 160), out))?;
+        writeln!(out, "</section>")?;
+    }
+    writeln!(out, "{CLOSE}")
+}
+
+/// `title` is escaped already.
+fn open(title: &str, version: &str, out: &mut impl Write) -> io::Result<()> {
     writeln!(
         out,
         r#"<!DOCTYPE html>
@@ -22,27 +57,44 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
 <meta charset="utf-8"/>
 <meta name="viewport" content="width=device-width, initial-scale=1"/>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'"/>
-<title>{marker}, {date}: positioning report</title>
+<title>{title}: positioning report</title>
 <style>{STYLE}</style>
 </head>
 <body>
-<header><p>Precise point positioning report</p><p>Trilane {version}</p></header>
-<main>
-<h1>{marker} <small>{date}</small></h1>
-<p class="verdict {}">{}</p>
-<h2>Position in {} <small>uncertainties at 95 %</small></h2>"#,
-        answer.status.name(),
-        report.verdict(),
-        escaped(&report.datum()),
+<header><p>Precise point positioning report</p><p>Trilane {}</p></header>
+<main>"#,
+        escaped(version)
+    )
+}
+
+fn quality(Verdict { grade, text, figures }: &Verdict, out: &mut impl Write) -> io::Result<()> {
+    writeln!(
+        out,
+        "<div class=\"quality {grade}\"><p><strong>Data quality: {grade}.</strong> {}</p><dl>",
+        escaped(text)
     )?;
-    table("position", &report.position_rows(), out)?;
-    notices(report, Severity::Warning, "Warnings", out)?;
-    writeln!(out, "<h2>Session</h2>")?;
-    table("session", &report.session_rows(), out)?;
-    charts(report, out)?;
-    notices(report, Severity::Note, "Notes", out)?;
-    provenance(report, out)?;
-    writeln!(out, "</main>\n</body>\n</html>")
+    for (label, value) in figures {
+        writeln!(out, "<div><dt>{}</dt><dd>{}</dd></div>", escaped(label), escaped(value))?;
+    }
+    writeln!(out, "</dl></div>")
+}
+
+fn wide_table(title: &str, table: &Table, out: &mut impl Write) -> io::Result<()> {
+    let row = |tag: &str, cells: &[String]| -> String {
+        cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))).collect()
+    };
+    writeln!(
+        out,
+        "<h2>{title}</h2>\n<div class=\"wide\"><table><thead><tr>{}</tr></thead>",
+        row("th", &table.headings)
+    )?;
+    table.rows.iter().try_for_each(|cells| writeln!(out, "<tr>{}</tr>", row("td", cells)))?;
+    writeln!(out, "</table></div>")
+}
+
+fn figure(chart: &Chart, (width, height): (u32, u32), out: &mut impl Write) -> io::Result<()> {
+    let (class, caption) = (if width < FULL_WIDTH_PX { "half" } else { "full" }, escaped(&chart.title));
+    writeln!(out, "<figure class=\"{class}\"><figcaption>{caption}</figcaption>{}</figure>", chart.svg(width, height))
 }
 
 fn table(class: &str, rows: &[Row], out: &mut impl Write) -> io::Result<()> {
@@ -53,8 +105,12 @@ fn table(class: &str, rows: &[Row], out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "</table>")
 }
 
-fn notices(report: &Report, severity: Severity, title: &str, out: &mut impl Write) -> io::Result<()> {
-    let all = report.answer.warnings.iter().chain(&report.solution.warnings);
+fn notices<'a>(
+    all: impl Iterator<Item = &'a Notice>,
+    severity: Severity,
+    title: &str,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let items = all.filter(|notice| notice.severity == severity);
     let items: Vec<_> = items.map(|notice| format!("<li>{}</li>", escaped(&notice.message))).collect();
     if items.is_empty() {
@@ -74,11 +130,8 @@ fn charts(report: &Report, out: &mut impl Write) -> io::Result<()> {
     ];
     for (title, figures) in sections {
         writeln!(out, "<section class=\"charts\"><h2>{title}</h2>")?;
-        for &(kind, (width, height)) in figures {
-            let chart = solution_chart(report.solution, kind, report.known_xyz_m());
-            let (class, caption) = (if width < FULL_WIDTH_PX { "half" } else { "full" }, escaped(&chart.title));
-            let svg = chart.svg(width, height);
-            writeln!(out, "<figure class=\"{class}\"><figcaption>{caption}</figcaption>{svg}</figure>")?;
+        for &(kind, size) in figures {
+            figure(&solution_chart(report.solution, kind, report.known_xyz_m()), size, out)?;
         }
         writeln!(out, "</section>")?;
     }

@@ -6,7 +6,7 @@ use super::geoid::undulation_m;
 use super::tables::{degrees, to_millisecond};
 use super::{Report, escaped};
 use crate::gnss::{Geodetic, GpsTime};
-use crate::ppp::{EpochSolution, Mode, Status};
+use crate::ppp::{EpochSolution, Mode, Position, Status};
 
 const XML_DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 
@@ -20,6 +20,12 @@ fn description(report: &Report) -> String {
     let height_m = Geodetic::from_xyz(&position.xyz_m.into()).height_m;
     let (frame, year) = (&position.frame, position.epoch.decimal_year());
     escaped(&format!("{} Ellipsoidal height {height_m:.4} m in {frame}, epoch {year:.3}.", report.verdict()))
+}
+
+/// The stays beside the reported one, each with its name.
+fn other_stays<'a>(report: &'a Report) -> impl Iterator<Item = (String, &'a Position)> {
+    let others = (1..).zip(&report.solution.stays).filter(|(_, stay)| !stay.reported);
+    others.map(|(number, stay)| (format!("{}, stay {number}", escaped(&report.answer.marker_name)), &stay.position))
 }
 
 fn utc(time: GpsTime) -> String {
@@ -51,6 +57,10 @@ pub(super) fn write_kml(report: &Report, out: &mut impl Write) -> io::Result<()>
     writeln!(out, "<Placemark><name>{name}</name><description>{}</description>", escaped(&description(report)))?;
     let point = coordinates(report.solution.position.xyz_m);
     writeln!(out, "<Point><coordinates>{point}</coordinates></Point></Placemark>")?;
+    for (name, position) in other_stays(report) {
+        write!(out, "<Placemark><name>{name}</name><description>{}</description>", position.status.name())?;
+        writeln!(out, "<Point><coordinates>{}</coordinates></Point></Placemark>", coordinates(position.xyz_m))?;
+    }
     let mut previous: Option<&EpochSolution> = None;
     for stretch in track(report).chunk_by(|a, b| a.status == b.status) {
         let line: Vec<_> = previous.into_iter().chain(stretch).collect();
@@ -80,6 +90,9 @@ pub(super) fn write_gpx(report: &Report, out: &mut impl Write) -> io::Result<()>
     writeln!(out, "<gpx xmlns=\"http://www.topografix.com/GPX/1/1\" version=\"1.1\" creator=\"Trilane {version}\">")?;
     write!(out, "<wpt {}<name>{name}</name>", point(position.xyz_m, position.epoch))?;
     writeln!(out, "<desc>{}</desc><type>{}</type></wpt>", description(report), position.status.name())?;
+    for (name, Position { xyz_m, epoch, status, .. }) in other_stays(report) {
+        writeln!(out, "<wpt {}<name>{name}</name><type>{}</type></wpt>", point(*xyz_m, *epoch), status.name())?;
+    }
     if !track(report).is_empty() {
         writeln!(out, "<trk><name>{name}</name><trkseg>")?;
         for epoch in track(report) {

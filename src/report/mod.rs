@@ -1,11 +1,15 @@
 //! A result as people and other programs take it: in a chosen frame, as a summary, and in the export formats.
 
 mod answer;
+mod campaign;
 mod frames;
 mod geoid;
 mod html;
 mod maps;
+mod point;
+mod repeatability;
 mod sinex;
+mod stays;
 mod summary;
 mod tables;
 mod utm;
@@ -15,12 +19,16 @@ use std::io::{self, Write};
 use serde::{Deserialize, Serialize};
 
 use crate::formats::records::GeoidGrid;
-use crate::gnss::Error;
+use crate::gnss::{Error, Severity};
 use crate::ppp::Solution;
 use answer::Conversion;
 pub use answer::{Answer, Presentation};
+pub use campaign::{Campaign, Entry, Unsolved};
 pub use frames::ReferenceFrame;
-pub use summary::Row;
+use point::Point;
+pub use point::Table;
+pub use stays::Stay;
+pub use summary::{Row, Verdict};
 
 /// What a result can be written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,17 +53,24 @@ pub enum Format {
     Tro,
     /// A report to print
     Html,
+    /// CSV with a row for each place where the antenna stood
+    Stays,
 }
 
 impl Format {
     pub fn extension(self) -> &'static str {
-        ["txt", "json", "csv", "pos", "kml", "gpx", "snx", "tro", "html"][self as usize]
+        ["txt", "json", "csv", "pos", "kml", "gpx", "snx", "tro", "html", "stays.csv"][self as usize]
+    }
+
+    /// Whether a [`Campaign`] can be written so.
+    pub fn holds_many(self) -> bool {
+        matches!(self, Self::Text | Self::Json | Self::Csv | Self::Html)
     }
 
     pub fn media_type(self) -> &'static str {
         match self {
             Self::Json => "application/json",
-            Self::Csv => "text/csv",
+            Self::Csv | Self::Stays => "text/csv",
             Self::Kml => "application/vnd.google-earth.kml+xml",
             Self::Gpx => "application/gpx+xml",
             Self::Html => "text/html",
@@ -67,6 +82,7 @@ impl Format {
 /// A solution, ready to be shown or exported.
 pub struct Report<'a> {
     pub answer: Answer,
+    pub stays: Vec<Stay>,
     solution: &'a Solution,
     geoid: Option<&'a GeoidGrid>,
     conversion: Conversion,
@@ -79,7 +95,26 @@ impl<'a> Report<'a> {
         geoid: Option<&'a GeoidGrid>,
     ) -> Result<Self, Error> {
         let conversion = Conversion::new(&solution.position, presentation)?;
-        Ok(Self { answer: Answer::new(solution, presentation, &conversion, geoid), solution, geoid, conversion })
+        let answer = Answer::new(solution, &solution.position, presentation, &conversion, geoid);
+        Ok(Self { answer, stays: stays::state(solution, presentation, geoid)?, solution, geoid, conversion })
+    }
+
+    /// Its row in a table of many solutions.
+    pub fn entry(&self) -> Entry {
+        let notices = self.answer.warnings.iter().chain(&self.solution.warnings);
+        let reported = self.stays.iter().find(|stay| stay.reported);
+        Entry {
+            point: reported.map_or_else(|| Point::of(&self.answer), |stay| stay.point.clone()),
+            mode: self.solution.options.mode,
+            quality: self.solution.quality.as_ref().map(|quality| quality.grade),
+            stays: self.stays.len(),
+            warnings: notices.filter(|notice| notice.severity == Severity::Warning).cloned().collect(),
+        }
+    }
+
+    /// `None` unless the antenna stood in several places.
+    pub fn stays_table(&self) -> Option<Table> {
+        stays::table(&self.stays)
     }
 
     /// The known position in the products' frame at the time of observation, as charts need it.
@@ -106,6 +141,7 @@ impl<'a> Report<'a> {
             Format::Sinex => sinex::write_position(self, out),
             Format::Tro => sinex::write_troposphere(self, out),
             Format::Html => html::write(self, out),
+            Format::Stays => stays::write_csv(&self.stays, out),
         }
     }
 
@@ -114,10 +150,30 @@ impl<'a> Report<'a> {
         struct Document<'a> {
             #[serde(flatten)]
             solution: &'a Solution,
-            answer: &'a Answer,
+            answer: Stated<'a>,
         }
-        serde_json::to_writer(&mut *out, &Document { solution: self.solution, answer: &self.answer })?;
+        #[derive(Serialize)]
+        struct Stated<'a> {
+            #[serde(flatten)]
+            answer: &'a Answer,
+            stays: &'a [Stay],
+        }
+        let answer = Stated { answer: &self.answer, stays: &self.stays };
+        serde_json::to_writer(&mut *out, &Document { solution: self.solution, answer })?;
         writeln!(out)
+    }
+}
+
+/// Writes a table of many positions, in a format that [holds many](Format::holds_many).
+pub fn write_campaign(campaign: &Campaign, format: Format, out: &mut impl Write) -> io::Result<()> {
+    match format {
+        Format::Text => campaign.write_text(out),
+        Format::Csv => campaign.write_csv(out),
+        Format::Html => html::write_campaign(campaign, out),
+        Format::Json => {
+            serde_json::to_writer(&mut *out, campaign).map_err(io::Error::from).and_then(|()| writeln!(out))
+        }
+        _ => Err(io::Error::other(format!("a .{} file holds one solution only", format.extension()))),
     }
 }
 

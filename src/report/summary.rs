@@ -5,9 +5,11 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::campaign::grade_name;
+use super::point::time_of_day;
 use super::{Report, printable};
 use crate::gnss::System;
-use crate::ppp::{Fixing, Mode, Status};
+use crate::ppp::{Figure, Fixing, Mode, Status};
 
 /// One line of a summary, as plain text.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -29,7 +31,45 @@ impl Row {
     }
 }
 
+/// The verdict on the data, as plain text.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Verdict {
+    /// `good`, `fair` or `poor`.
+    pub grade: &'static str,
+    pub text: String,
+    /// Labels and values, as in `Phase residuals` and `4.1 mm`.
+    pub figures: Vec<(String, String)>,
+}
+
+/// To two or three digits, and a count as it is.
+fn figure_text(Figure { value, unit, .. }: &Figure) -> String {
+    let decimals = match value.abs() {
+        size if size >= 10.0 || size == 0.0 || (unit.is_empty() && size.fract() == 0.0) => 0,
+        size if size >= 1.0 => 1,
+        size => (1.0 - size.log10().floor()).min(4.0) as usize,
+    };
+    printable(format!("{value:.decimals$} {unit}").trim_end())
+}
+
 impl Report<'_> {
+    /// How good the data are. A document of an earlier release does not say.
+    pub fn quality(&self) -> Option<Verdict> {
+        let quality = self.solution.quality.as_ref()?;
+        let figures = quality.figures.iter().map(|figure| (printable(&figure.label), figure_text(figure)));
+        Some(Verdict {
+            grade: grade_name(quality.grade),
+            text: printable(&quality.verdict),
+            figures: figures.collect(),
+        })
+    }
+
+    /// Which of several stays the position is of, in a sentence.
+    pub fn reported_stay(&self) -> Option<String> {
+        let (number, stay) = (1..).zip(&self.stays).find(|(_, stay)| stay.reported && self.stays.len() > 1)?;
+        let [from, to] = [stay.point.first_epoch, stay.point.last_epoch].map(time_of_day);
+        Some(format!("The position is that of stay {number} of {}, from {from} to {to} GPS time.", self.stays.len()))
+    }
+
     /// What determines the position, in a sentence.
     pub fn verdict(&self) -> &'static str {
         match self.answer.status {
@@ -99,8 +139,12 @@ impl Report<'_> {
         if east != 0.0 || north != 0.0 {
             offset += &format!("; {east:.4} m east, {north:.4} m north");
         }
+        let solved = match (answer.first_epoch, answer.last_epoch) {
+            (first, last) if first == last => first.to_string(),
+            (first, last) => format!("{first} to {last}"),
+        };
         let mut rows = vec![
-            row("Solved", format!("{} to {} GPS time", answer.first_epoch, answer.last_epoch)),
+            row("Solved", format!("{solved} GPS time")),
             row("Epochs", epochs),
             row("Signals", self.signals()),
             row("Processing", format!("{mode}, {direction}, {fixing}, cutoff {}°", options.cutoff_deg)),
@@ -153,19 +197,39 @@ pub(super) fn sexagesimal(degrees: f64, per_second: u64) -> [u64; 3] {
 
 pub(super) fn write_text(report: &Report, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "{} in {}", printable(&report.answer.marker_name), report.datum())?;
-    writeln!(out, "{} Uncertainties are at 95 %.\n", report.verdict())?;
-    for rows in [report.position_rows(), report.session_rows()] {
-        for Row { label, value, uncertainty } in rows {
-            writeln!(out, "{}", format!("{label:22}{value:42}{uncertainty}").trim_end())?;
-        }
+    if let Some(Verdict { grade, text, figures }) = report.quality() {
+        writeln!(out, "Data quality: {grade}. {text}")?;
+        let width = figures.iter().map(|(label, _)| label.chars().count() + 2).fold(20, usize::max);
+        figures.iter().try_for_each(|(label, value)| writeln!(out, "  {label:width$}{value}"))?;
         writeln!(out)?;
     }
-    Ok(())
+    writeln!(out, "{} Uncertainties are at 95 %.", report.verdict())?;
+    report.reported_stay().map_or(Ok(()), |sentence| writeln!(out, "{sentence}"))?;
+    writeln!(out)?;
+    write_rows(&report.position_rows(), out)?;
+    report.stays_table().map_or(Ok(()), |table| table.write_text(out))?;
+    write_rows(&report.session_rows(), out)
+}
+
+fn write_rows(rows: &[Row], out: &mut impl Write) -> io::Result<()> {
+    for Row { label, value, uncertainty } in rows {
+        writeln!(out, "{}", format!("{label:22}{value:42}{uncertainty}").trim_end())?;
+    }
+    writeln!(out)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn figures_keep_two_digits_and_counts_none() {
+        let text = |(value, unit): (f64, &str)| {
+            figure_text(&Figure { name: String::new(), label: String::new(), value, unit: unit.into() })
+        };
+        let figures = [(4.06, "mm"), (0.347, "m"), (0.012, "%"), (37.2, "dB-Hz"), (7.0, ""), (0.0, "%")];
+        assert_eq!(figures.map(text), ["4.1 mm", "0.35 m", "0.012 %", "37 dB-Hz", "7", "0 %"]);
+    }
 
     #[test]
     fn seconds_carry_into_minutes_and_degrees() {

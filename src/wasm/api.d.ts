@@ -5,7 +5,7 @@ export type Triple = [number, number, number];
 export type Progress = (share: number) => void;
 /** `fixed` only when validated narrow-lane integers determine the position. */
 export type Status = "fixed" | "float" | "single-frequency" | "broadcast" | "code";
-export type Format = "text" | "json" | "csv" | "pos" | "kml" | "gpx" | "sinex" | "tro" | "html";
+export type Format = "text" | "json" | "csv" | "pos" | "kml" | "gpx" | "sinex" | "tro" | "html" | "stays";
 export type ReferenceFrame = "itrf2020" | "itrf2014" | "itrf2008" | "etrf2000" | "nad83" | "gda2020";
 
 /** Why the input cannot be solved. The message names the file, the cause and what to do. */
@@ -81,6 +81,43 @@ export interface Answer {
   first_fix: GpsTime | null;
   /** About the frame and the geoid; the solution has its own. */
   warnings: Notice[];
+}
+
+/** A position as a row of a table, in the chosen frame. */
+export interface Point {
+  marker_name: string;
+  first_epoch: GpsTime;
+  last_epoch: GpsTime;
+  epochs: number;
+  status: Status;
+  frame: string;
+  epoch_year: number;
+  latitude_deg: number;
+  longitude_deg: number;
+  /** Above the GRS80 ellipsoid. */
+  height_m: number;
+  xyz_m: Triple;
+  uncertainty_95_enu_m: Triple;
+  orthometric_height_m: number | null;
+  grid: { system: string; easting_m: number; northing_m: number } | null;
+}
+
+/** A time for which the antenna stood still. */
+export interface Stay extends Point {
+  duration_s: number;
+  /** Whether this is the answer's position. */
+  reported: boolean;
+  /** This position minus the answer's. */
+  from_reported_enu_m: Triple;
+  distance_m: number;
+}
+
+export interface Quality {
+  grade: "good" | "fair" | "poor";
+  /** A sentence or two for people. */
+  verdict: string;
+  /** `name` is for programs and `label` for people; `unit` is empty for a count. */
+  figures: { name: string; label: string; value: number; unit: string }[];
 }
 
 export interface Epoch {
@@ -160,4 +197,6 @@ export interface StationSummary {
     completeness: number;
     slips: number;
   }[];
+  /** One, unless the marker was observed on several days. `start` and `end` are the options that solve each alone. */
+  days: { start: GpsTime; end: GpsTime; epochs: number; antenna: string; radome: string; antenna_height_m: number }[];
 }

@@ -1,15 +1,16 @@
 //! The npm package's API: the library's `Intake`, `Session` and `Solution` for JavaScript.
 
+use std::io::{self, BufWriter};
 use std::rc::Rc;
 
 use js_sys::{Array, Function, Object, Reflect, Uint8Array};
 use wasm_bindgen::prelude::*;
 
 use super::convert::{from_js, progress_to, settings, to_js, wrong_argument};
-use super::stream::Stream;
+use super::stream::{Sink, Stream};
 use crate::formats::records::GeoidGrid;
 use crate::gnss::Error;
-use crate::report::Report;
+use crate::report::{Format, Report};
 
 /// Collects input files of any kind, recognised by content.
 #[wasm_bindgen]
@@ -71,14 +72,14 @@ impl Session {
         #[wasm_bindgen(unchecked_optional_param_type = "Progress")] progress: Option<Function>,
     ) -> Result<Solution, Error> {
         let inner = self.inner.solve(station.as_deref(), &settings(options)?, &mut progress_to(progress))?;
-        Ok(Solution { inner: Rc::new(inner), geoid: self.geoid.clone() })
+        Ok(Solution { inner, geoid: self.geoid.clone() })
     }
 }
 
 /// The result of a run.
 #[wasm_bindgen]
 pub struct Solution {
-    pub(super) inner: Rc<crate::Solution>,
+    pub(super) inner: crate::Solution,
     geoid: Rc<Option<GeoidGrid>>,
 }
 
@@ -91,6 +92,21 @@ impl Solution {
         #[wasm_bindgen(unchecked_optional_param_type = "Presentation")] presentation: Option<Object>,
     ) -> Result<JsValue, Error> {
         to_js(&self.report(presentation)?.answer)
+    }
+
+    /// Where the antenna stood in a static run, in time order: once if it never moved.
+    #[wasm_bindgen(unchecked_return_type = "Stay[]")]
+    pub fn stays(
+        &self,
+        #[wasm_bindgen(unchecked_optional_param_type = "Presentation")] presentation: Option<Object>,
+    ) -> Result<JsValue, Error> {
+        to_js(&self.report(presentation)?.stays)
+    }
+
+    /// One plain verdict on the observations, with the figures behind it.
+    #[wasm_bindgen(unchecked_return_type = "Quality | null")]
+    pub fn quality(&self) -> Result<JsValue, Error> {
+        to_js(&self.inner.quality)
     }
 
     /// What was dropped, substituted or assumed.
@@ -113,11 +129,7 @@ impl Solution {
         #[wasm_bindgen(unchecked_optional_param_type = "Presentation")] presentation: Option<Object>,
     ) -> Result<JsValue, Error> {
         let (format, report) = (from_js(format)?, self.report(presentation)?);
-        let mut content = Vec::new();
-        report.write(format, &mut content).map_err(wrong_argument)?;
-        let file = named_bytes(&report.file_name(format), &content);
-        let _ = Reflect::set(&file, &"type".into(), &format.media_type().into());
-        Ok(file)
+        exported(&report.file_name(format), format, |out| report.write(format, out))
     }
 
     pub(super) fn report(&self, presentation: Option<Object>) -> Result<Report<'_>, Error> {
@@ -128,12 +140,23 @@ impl Solution {
 /// The files of a synthetic station: observations and products, simulated from a fixed seed.
 #[wasm_bindgen(unchecked_return_type = "NamedBytes[]")]
 pub fn example() -> Array {
-    crate::simulate::example().iter().map(|(name, content)| named_bytes(name, content)).collect()
+    crate::simulate::example().iter().map(|(name, content)| named_bytes(name, content[..].into())).collect()
 }
 
-pub(super) fn named_bytes(name: &str, content: &[u8]) -> JsValue {
+/// Written straight to JavaScript's memory, since the module's would never shrink again.
+pub(super) fn exported(
+    name: &str,
+    format: Format,
+    write: impl FnOnce(&mut BufWriter<Sink>) -> io::Result<()>,
+) -> Result<JsValue, Error> {
+    let file = named_bytes(name, Sink::collect(write).map_err(wrong_argument)?);
+    let _ = Reflect::set(&file, &"type".into(), &format.media_type().into());
+    Ok(file)
+}
+
+fn named_bytes(name: &str, content: Uint8Array) -> JsValue {
     let file = Object::new();
     let _ = Reflect::set(&file, &"name".into(), &name.into());
-    let _ = Reflect::set(&file, &"content".into(), &Uint8Array::from(content));
+    let _ = Reflect::set(&file, &"content".into(), &content);
     file.into()
 }

@@ -2,12 +2,13 @@
 
 use std::sync::Mutex;
 
-use js_sys::{Function, Object, Reflect};
+use js_sys::{Array, Float64Array, Function, Object, Reflect};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 
 use crate::gnss::Error;
+use crate::plot::Chart;
 
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = concat!(include_str!("api.d.ts"), include_str!("page.d.ts"));
@@ -45,6 +46,23 @@ pub(super) fn wrong_argument(cause: impl std::fmt::Display) -> Error {
 /// Plain objects and arrays, as `JSON.parse` would give.
 pub(super) fn to_js(value: &impl Serialize) -> Result<JsValue, Error> {
     value.serialize(&serde_wasm_bindgen::Serializer::json_compatible()).map_err(wrong_argument)
+}
+
+/// With its values in typed arrays, which cross the border and reach the page's thread as blocks.
+pub(super) fn chart_to_js(mut chart: Chart) -> Result<JsValue, Error> {
+    let all = Array::new();
+    for mut series in std::mem::take(&mut chart.series) {
+        let values = [("x", &mut series.x), ("y", &mut series.y), ("spread", &mut series.spread)];
+        let values = values.map(|(name, values)| (name, Float64Array::from(&std::mem::take(values)[..])));
+        let object = to_js(&series)?;
+        for (name, values) in values {
+            let _ = Reflect::set(&object, &name.into(), &values);
+        }
+        all.push(&object);
+    }
+    let object = to_js(&chart)?;
+    let _ = Reflect::set(&object, &"series".into(), &all);
+    Ok(object)
 }
 
 pub(super) fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T, Error> {

@@ -26,6 +26,17 @@ pub fn add_or_set_aside(
     to_js(&refusal)
 }
 
+/// What an intake has read, for `addParcel` in another worker.
+#[wasm_bindgen(js_name = parcelOf, unchecked_return_type = "Uint8Array<ArrayBuffer>")]
+pub fn parcel_of(intake: &Intake) -> Result<Vec<u8>, Error> {
+    intake.0.to_parcel()
+}
+
+#[wasm_bindgen(js_name = addParcel)]
+pub fn add_parcel(intake: &mut Intake, parcel: &[u8]) -> Result<(), Error> {
+    intake.0.add_parcel(parcel)
+}
+
 /// An intake's summary, which outlives the intake.
 #[wasm_bindgen]
 pub struct Inventory(Summary);
@@ -52,7 +63,8 @@ impl Inventory {
     ) -> Result<JsValue, Error> {
         let Options { start, end, .. } = settings(Some(options))?;
         let mut inputs = self.0.clone();
-        inputs.stations.retain(|other| other.marker == station);
+        // Among its own files alone, a station may go by another form of its name.
+        inputs.stations.retain(|other| other.marker == station || self.0.stations.len() == 1);
         to_js(&Plan::new(&Request { inputs: Some(&inputs), start, end, at_hand: &at_hand, series: None })?)
     }
 }

@@ -1,6 +1,7 @@
 //! The JavaScript bindings. `api` is what the npm package promises; the rest serves our own pages.
 
 mod api;
+mod campaign;
 mod canvas;
 mod convert;
 mod fcb;

@@ -10,6 +10,41 @@ export interface Statement {
   datum: string;
   position: Row[];
   session: Row[];
+  quality: { grade: Quality["grade"]; text: string; figures: [label: string, value: string][] } | null;
+  /** A sentence and a table, where the antenna stood in several places. */
+  reported_stay: string | null;
+  stays: TextTable | null;
+  /** What the plots measure from, in the products' frame. */
+  origin_xyz_m: Triple;
+  /** Latitude and longitude in the products' frame, which is what maps use. */
+  map_place_deg: [number, number];
+}
+
+export interface TextTable {
+  headings: string[];
+  rows: string[][];
+}
+
+/** As in src/report/campaign.rs. */
+export interface CampaignEntry extends Point {
+  mode: "static" | "kinematic";
+  quality: Quality["grade"] | null;
+  stays: number;
+  warnings: Notice[];
+}
+
+export interface CampaignInput {
+  positions: CampaignEntry[];
+  unsolved: { marker_name: string; first_epoch: GpsTime; message: string }[];
+}
+
+export interface CampaignStatement {
+  title: string;
+  positions: TextTable;
+  means: TextTable | null;
+  /** East, north and up for each row of `means`. */
+  charts: Chart[][];
+  warnings: Notice[];
 }
 
 export type Range = [number, number];
@@ -39,9 +74,9 @@ export interface Series {
   detail?: string;
   colour?: "blue" | "orange" | "green" | "purple" | "sky" | "vermilion" | "grey" | "ink";
   mark?: "line" | "hairline" | "dots" | "crosses" | "bars" | "band" | "label";
-  x: number[];
-  y: number[];
-  spread?: number[];
+  x: number[] | Float64Array;
+  y: number[] | Float64Array;
+  spread?: number[] | Float64Array;
 }
 
 /** As in src/plot/frame.rs. */

@@ -1,16 +1,14 @@
 //! What the positioning page shows of a solution, beyond the npm package's API.
 
-use std::rc::Rc;
-
-use js_sys::Object;
+use js_sys::{Array, Object};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
 use super::Solution;
-use super::convert::{from_js, to_js};
+use super::convert::{chart_to_js, from_js, to_js};
 use crate::gnss::{Error, Geodetic, Notice};
 use crate::plot;
-use crate::report::Row;
+use crate::report::{Row, Table, Verdict};
 
 /// A solution in the words and figures of the report.
 #[wasm_bindgen(unchecked_return_type = "Statement")]
@@ -24,10 +22,26 @@ pub fn statement(
         datum: String,
         position: Vec<Row>,
         session: Vec<Row>,
+        quality: Option<Verdict>,
+        reported_stay: Option<String>,
+        stays: Option<Table>,
+        origin_xyz_m: [f64; 3],
+        map_place_deg: [f64; 2],
     }
     let report = solution.report(Some(presentation))?;
-    let (position, session) = (report.position_rows(), report.session_rows());
-    to_js(&Statement { verdict: report.verdict(), datum: report.datum(), position, session })
+    let xyz_m = solution.inner.position.xyz_m;
+    let place = Geodetic::from_xyz(&xyz_m.into());
+    to_js(&Statement {
+        verdict: report.verdict(),
+        datum: report.datum(),
+        position: report.position_rows(),
+        session: report.session_rows(),
+        quality: report.quality(),
+        reported_stay: report.reported_stay(),
+        stays: report.stays_table(),
+        origin_xyz_m: report.known_xyz_m().unwrap_or(xyz_m),
+        map_place_deg: [place.latitude_rad, place.longitude_rad].map(f64::to_degrees),
+    })
 }
 
 #[wasm_bindgen(js_name = solutionChart, unchecked_return_type = "Chart")]
@@ -37,7 +51,7 @@ pub fn solution_chart(
     #[wasm_bindgen(unchecked_param_type = "Presentation")] presentation: Object,
 ) -> Result<JsValue, Error> {
     let known_xyz_m = solution.report(Some(presentation))?.known_xyz_m();
-    to_js(&plot::solution_chart(&solution.inner, from_js(kind)?, known_xyz_m))
+    chart_to_js(plot::solution_chart(&solution.inner, from_js(kind)?, known_xyz_m))
 }
 
 /// Records in a solution what happened while its products were fetched.
@@ -46,7 +60,7 @@ pub fn add_notices(
     solution: &mut Solution,
     #[wasm_bindgen(unchecked_param_type = "Notice[]")] notices: JsValue,
 ) -> Result<(), Error> {
-    let warnings = &mut Rc::make_mut(&mut solution.inner).warnings;
+    let warnings = &mut solution.inner.warnings;
     warnings.extend(from_js::<Vec<Notice>>(notices)?);
     warnings.sort_by_key(|notice| notice.severity);
     Ok(())
@@ -57,36 +71,20 @@ pub fn xyz_of(latitude_deg: f64, longitude_deg: f64, height_m: f64) -> Vec<f64> 
     Geodetic::from_degrees(latitude_deg, longitude_deg, height_m).xyz().as_slice().into()
 }
 
-/// Runs of one station, to lay over each other.
-#[wasm_bindgen]
-#[derive(Default)]
-pub struct Overlay {
-    runs: Vec<(String, Rc<crate::Solution>)>,
-    known_xyz_m: Option<[f64; 3]>,
+/// One of Compare's runs: east, north and up from the origin of the result on show.
+#[wasm_bindgen(js_name = runCharts, unchecked_return_type = "Chart[]")]
+pub fn run_charts(
+    run: &Solution,
+    name: &str,
+    rank: usize,
+    #[wasm_bindgen(unchecked_param_type = "Triple")] origin_xyz_m: JsValue,
+    is_known: bool,
+) -> Result<Array, Error> {
+    plot::run_charts(&run.inner, name, rank, from_js(origin_xyz_m)?, is_known).into_iter().map(chart_to_js).collect()
 }
 
-#[wasm_bindgen]
-impl Overlay {
-    #[wasm_bindgen(constructor)]
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    pub fn add(
-        &mut self,
-        name: String,
-        solution: &Solution,
-        #[wasm_bindgen(unchecked_param_type = "Presentation")] presentation: Object,
-    ) -> Result<(), Error> {
-        self.known_xyz_m = solution.report(Some(presentation))?.known_xyz_m();
-        self.runs.push((name, solution.inner.clone()));
-        Ok(())
-    }
-
-    /// East, north and up.
-    #[wasm_bindgen(unchecked_return_type = "Chart[]")]
-    pub fn charts(&self) -> Result<JsValue, Error> {
-        let runs: Vec<_> = self.runs.iter().map(|(name, run)| (name.as_str(), &**run)).collect();
-        to_js(&[0, 1, 2].map(|component| plot::overlay_chart(&runs, component, self.known_xyz_m)))
-    }
+/// Frees the satellites' series, which are most of a solution. What is left still gives its `entryOf`.
+#[wasm_bindgen(js_name = keepPositionsOnly)]
+pub fn keep_positions_only(solution: &mut Solution) {
+    solution.inner.satellites = Vec::new();
 }

@@ -1,6 +1,6 @@
-//! Reads JavaScript's bytes a slice at a time, so that no file sits whole in the module's memory.
+//! Reads and writes JavaScript's bytes a slice at a time, so that no file sits whole in the module's memory.
 
-use std::io::{self, Read};
+use std::io::{self, BufWriter, Read, Write};
 
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
@@ -50,5 +50,35 @@ impl Read for Stream<'_> {
         self.slice.subarray(self.used, self.used + count as u32).copy_to(&mut buffer[..count]);
         self.used += count as u32;
         Ok(count)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Sink(Vec<Uint8Array>);
+
+impl Sink {
+    /// All that `write` writes.
+    pub fn collect(write: impl FnOnce(&mut BufWriter<Self>) -> io::Result<()>) -> io::Result<Uint8Array> {
+        let mut out = BufWriter::with_capacity(SLICE_BYTES as usize, Self::default());
+        write(&mut out)?;
+        let Self(slices) = out.into_inner().map_err(io::IntoInnerError::into_error)?;
+        let whole = Uint8Array::new_with_length(slices.iter().map(Uint8Array::length).sum());
+        let mut offset = 0;
+        for slice in slices {
+            whole.set(&slice, offset);
+            offset += slice.length();
+        }
+        Ok(whole)
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.push(bytes.into());
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

@@ -1,9 +1,10 @@
 // What a user does on the positioning page, and the data to do it with.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { example, initSync } from "../../www/pkg/trilane.js";
-import { button, download, SITE } from "./harness.mjs";
+import { button, download, filesIn, scratchFolder, SITE, TRILANE } from "./harness.mjs";
 
 export const ESBC = "esbc-2020-177";
 export const ESBC_OBSERVATIONS = "ESBC00DNK_R_20201770000_01D_30S_MO.crx.gz";
@@ -17,6 +18,20 @@ export function syntheticFiles() {
   synthetic ??= example().map(({ name, content }) => ({ name, mimeType: "text/plain", buffer: Buffer.from(content) }));
   const isObservations = ({ buffer }) => buffer.subarray(0, 80).includes("OBSERVATION");
   return [...synthetic.filter(isObservations), ...synthetic.filter((file) => !isObservations(file))];
+}
+
+/** The files that `trilane simulate` writes with these options, as Playwright uploads them, without the truth. */
+export function simulated(t, options) {
+  const folder = scratchFolder(t);
+  execFileSync(TRILANE, ["simulate", "--out", folder, ...options.split(" ")], { stdio: "pipe" });
+  const paths = filesIn(folder).filter((path) => !/\.(csv|snx)$/.test(path));
+  return paths.map((path) => ({ name: path.slice(folder.length + 1), mimeType: "text/plain", buffer: readFileSync(path) }));
+}
+
+/** The rows of a CSV file, by column name. Only a row's last cell may hold commas. */
+export function csvRows(text) {
+  const [names, ...rows] = text.trim().split("\n").map((line) => line.split(","));
+  return rows.map((cells) => Object.fromEntries(names.map((name, index) => [name, cells[index]])));
 }
 
 export const choose = (page, files) => page.locator("input[type=file]").setInputFiles(files);

@@ -45,6 +45,12 @@ test("the example", async (t) => {
     assertWithin(first.answer.known.error_enu_m, [0.015, 0.015, 0.03]);
   });
 
+  await t.test("links to its place on a map", async () => {
+    const { host, searchParams } = new URL(await page.getByRole("link", { name: "OpenStreetMap" }).getAttribute("href"));
+    assert.equal(host, "www.openstreetmap.org");
+    assertWithin([searchParams.get("mlat") - first.answer.latitude_deg, searchParams.get("mlon") - first.answer.longitude_deg], [1e-6, 1e-6]);
+  });
+
   await t.test("exports every format", async () => {
     const starts = { CSV: /^gps_time/, POS: /^%/, KML: /<kml/, GPX: /<gpx/, SINEX: /^%=SNX/, TRO: /^%=TRO/, Report: /^<!doctype html>/i };
     for (const [name, start] of Object.entries(starts)) assert.match((await download(page, name)).text.slice(0, 200), start);
@@ -107,6 +113,17 @@ test("the example", async (t) => {
     await enter("Known position", `${answer.latitude_deg} ${answer.longitude_deg} ${answer.height_m - 1}`);
     await page.locator("#answer").getByText(/E [+-]0\.0000, N [+-]0\.0000, U \+1\.0000/).waitFor();
   });
+
+  await t.test("leaves its frame for the next visit, and nothing else", async () => {
+    await page.reload();
+    await choose(page, syntheticFiles());
+    await run(page);
+    const { answer } = await solution(page);
+    assert.deepEqual([answer.frame, answer.known, answer.velocity_enu_mm_year], ["ETRF2000", null, null]);
+    // An example's known position is in the products' frame.
+    await run(page, "Try an example");
+    assert.deepEqual((await solution(page)).answer.known, first.answer.known);
+  });
 });
 
 test("a bad file is named and can be removed, and text from files stays text", async (t) => {
@@ -133,6 +150,9 @@ test("an unknown antenna is a warning, and another antenna and height can be cho
   const [header] = /^.{60}(?=ANT # \/ TYPE)/m.exec(syntheticFiles()[0].buffer.toString());
   const antenna = header.slice(20, 40).trim().replace(/ +/, " ");
   await choose(page, edited(withHeader("ANT # / TYPE", `${" ".repeat(20)}MYSTERY         NONE`)));
+  await page.getByText("The antenna files have no such model.").waitFor();
+  assert.equal(await page.getByLabel("Antenna model").inputValue(), "MYSTERY NONE");
+  assert.equal(await page.getByLabel("Antenna height").inputValue(), "1.5000");
   await run(page);
   assert.match(await textOf(page, "#answer"), /Warning: .*MYSTERY/);
 
@@ -146,6 +166,7 @@ test("an unknown antenna is a warning, and another antenna and height can be cho
   await page.getByLabel("Antenna height").fill("1.5");
   await run(page);
   assertWithin([(await solution(page)).answer.height_m - low.answer.height_m + 1.5], [0.002]);
+  assert.match(await textOf(page, "#setups"), /The file says MYSTERY NONE and 1\.5000 m/);
 });
 
 test("after Cancel, or the death of the worker, no file and no result is lost", async (t) => {
@@ -163,7 +184,6 @@ test("after Cancel, or the death of the worker, no file and no result is lost", 
   await run(page);
   const first = await solution(page);
 
-  await unfold(page, "Options");
   await page.getByLabel("Antenna height").fill("11");
   await button(page, "Solve").click();
   await page.getByRole("status").getByText("Solving").waitFor();
@@ -175,7 +195,7 @@ test("after Cancel, or the death of the worker, no file and no result is lost", 
   await page.getByLabel("Antenna height").fill("12");
   await run(page);
   assert.match(await textOf(page, "#errors"), /The engine stopped.*try again/);
-  await page.getByLabel("Antenna height").fill("");
+  await button(page, "Restore").click();
   await run(page);
   assert.deepEqual((await solution(page)).position, first.position);
 });

@@ -2,6 +2,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod archive;
+mod campaign;
 mod exports;
 mod fcb;
 mod fetch;

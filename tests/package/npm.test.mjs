@@ -76,6 +76,7 @@ test("the npm package", async (t) => {
       const Summary = intake.summary();
       const solution = new Session(intake).solve();
       const values = { Summary, Answer: solution.answer(), Epoch: solution.epochs()[0], "Notice[]": solution.warnings() };
+      Object.assign(values, { "Stay[]": solution.stays(), "Quality | null": solution.quality() });
       for (const [type, value] of Object.entries(values)) console.log("(" + JSON.stringify(value) + ") satisfies api." + type + ";");`;
     const usage = `import * as api from "trilane";
       await api.default();

@@ -3,10 +3,10 @@ import { byId, element, fill, messageOf, notice } from "../lib/dom.js";
 import { dropZone } from "../lib/drop-zone.js";
 import { isCancelled } from "../lib/engine.js";
 import { keyOf } from "../lib/file-key.js";
+import { Pool } from "../lib/pool.js";
 import { ProgressBar } from "../lib/progress.js";
 import { missingProducts } from "../lib/supply.js";
 import { Network } from "./network.js";
-import { Pool } from "./pool.js";
 import { showProduct } from "./product-view.js";
 
 /** @import { Notice, Options } from "../pkg/trilane.js" */
@@ -16,7 +16,8 @@ import { showProduct } from "./product-view.js";
 const [errors, stale] = [byId("errors", HTMLElement), byId("stale", HTMLElement)];
 const form = byId("options", HTMLFormElement);
 const estimateButton = byId("estimate", HTMLButtonElement);
-const pool = new Pool();
+/** @type {Pool<import("./worker.js").Calls>} */
+const pool = new Pool(new URL("worker.js", import.meta.url));
 const network = new Network(filesChanged);
 const bar = new ProgressBar(cancel);
 errors.before(bar.element);
@@ -136,6 +137,7 @@ async function solveStations(stations, setup, signal) {
     }
     tell();
   });
+  pool.dismissIdle();
   return { solved, failures: failures.sort() };
 }
 

@@ -2,10 +2,9 @@
 import { byId, element, fill, formatBytes } from "../lib/dom.js";
 import { keyOf } from "../lib/file-key.js";
 
-/** @import { Progress } from "../lib/engine.js" */
+/** @import { Engine, Progress } from "../lib/engine.js" */
 /** @import { Reading } from "../lib/reader.js" */
-/** @import { Member } from "./pool.js" */
-/** @import { Role } from "./worker.js" */
+/** @import { Calls, Role } from "./worker.js" */
 /** @typedef {{ marker: string, files: File[] }} Station One that came in an archive has no files of its own. */
 /** @typedef {{ stations: Station[], solved: File[], products: File[], reading: Reading }} Sorted */
 
@@ -36,7 +35,7 @@ export class Network {
 
   /**
    * Reads the products, but of the observation files only their headers.
-   * @param {Member} worker
+   * @param {Engine<Calls>} worker
    * @param {Progress} progress
    * @returns {Promise<Sorted>}
    */

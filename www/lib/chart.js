@@ -1,17 +1,14 @@
 // A chart on a canvas, with a read-out under the pointer. The wasm module draws it; zoom.js moves it.
-import init, { Plot } from "../pkg/trilane.js";
+import { Plot } from "../pkg/trilane.js";
 import { element, fill } from "./dom.js";
-import { wasmModule } from "./wasm.js";
+import { wasmOnThisThread } from "./wasm.js";
 import { Zoom } from "./zoom.js";
 
-/** @import { Chart, Frame, Range, Series } from "../pkg/trilane.js" */
-/** @typedef {number[] | Float64Array} Values */
-/** @typedef {Omit<Series, "x" | "y" | "spread"> & { x: Values, y: Values, spread?: Values }} ShownSeries */
-/** @typedef {Omit<Chart, "series"> & { series: ShownSeries[] }} Shown A chart whose values may be typed arrays. */
+/** @import { Chart, Frame, Range } from "../pkg/trilane.js" */
 
 const DARK = matchMedia("(prefers-color-scheme: dark)");
-/** @type {Promise<unknown> | undefined} */
-let loaded;
+
+const typed = (/** @type {number[] | Float64Array} */ values) => (values instanceof Float64Array ? values : new Float64Array(values));
 
 /** Put `element` in the page, then `show` any number of charts in turn. Its height comes from the CSS classes. */
 export class ChartView {
@@ -47,15 +44,15 @@ export class ChartView {
   }
 
   /**
-   * @param {Shown} chart
+   * @param {Chart} chart
    * @param {Range} [x] A zoom to begin with.
    */
   async show(chart, x) {
-    await (loaded ??= wasmModule().then((module) => init({ module_or_path: module })));
+    await wasmOnThisThread();
     this.#plot?.free();
     this.#plot = new Plot({ ...chart, series: [] });
     for (const { x, y, spread = [], ...style } of chart.series) {
-      this.#plot.add(style, new Float64Array(x), new Float64Array(y), new Float64Array(spread));
+      this.#plot.add(style, typed(x), typed(y), typed(spread));
     }
     const names = [...new Set(chart.series.map((series) => series.name).filter(Boolean))].join(", ");
     const keys = "Plus and minus zoom, the arrow keys move, 0 resets, and 1 to 9 hide or show a series.";

@@ -61,6 +61,10 @@ export class Engine {
     });
   }
 
+  get isIdle() {
+    return this.#pending.size === 0;
+  }
+
   /** Stops the worker at once and frees its memory; calls under way fail with the code `cancelled`. */
   cancel() {
     this.#stop(new EngineError("cancelled", "Cancelled."));

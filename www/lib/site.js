@@ -1,20 +1,7 @@
-// What every page has: the header, and the service worker that keeps the site for use offline.
-import { element, fill } from "./dom.js";
+// What every page has: the service worker that keeps the site for use offline.
+import { element } from "./dom.js";
 
 const ROOT = new URL("../", import.meta.url);
-const SECTIONS = [
-  ["Coordinates", ""],
-  ["Phase biases", "fcb/"],
-  ["Labs", "labs/"],
-];
-
-function showHeader() {
-  const links = SECTIONS.map(([name, path]) => element("a", { href: new URL(path, ROOT).href }, name));
-  links.findLast((link) => location.href.startsWith(link.href))?.setAttribute("aria-current", "page");
-  const logo = element("img", { src: new URL("icon.svg", ROOT).href, alt: "", width: 26, height: 26 });
-  const header = document.querySelector("body > header");
-  if (header) fill(header, element("a", { class: "brand", href: ROOT.href }, logo, "Trilane"), element("nav", { "aria-label": "Site" }, links));
-}
 
 /** A new version waits until the user reloads, so that no page mixes two versions or loses a result. */
 async function keepOffline() {
@@ -34,6 +21,5 @@ async function keepOffline() {
   offer();
 }
 
-showHeader();
 // Plain http, and some private windows, have no service workers. The site then works while it is reachable.
 addEventListener("load", () => keepOffline().catch(() => {}));

@@ -1,16 +1,16 @@
-// The answer: coordinates, uncertainties, warnings and particulars; and the table of a queue's stations.
+// The answer: the verdict on the data, coordinates, uncertainties, warnings, stays and particulars.
 import { byId, element, fill, notice, table } from "../lib/dom.js";
 import { facts } from "./files-view.js";
-import { chooseAntenna } from "./forms.js";
 
 /** @import { Notice, Row, Status } from "../pkg/trilane.js" */
 /** @typedef {ReturnType<import("./worker.js").Calls["state"]>} State */
+/** @typedef {{ chooseAntenna: () => void, enterHeight: () => void, solveAsKinematic: () => void, saveStays: () => void }} Actions */
 
 /** Latitude, longitude and ellipsoidal height come first. */
 const HEADLINE_ROWS = 3;
 
 /** @param {Status} status */
-function statusBadge(status) {
+export function statusBadge(status) {
   const word = status[0].toUpperCase() + status.slice(1).replace("-", " ");
   return element("span", { class: `badge ${status === "fixed" ? "good" : "caution"}` }, word);
 }
@@ -29,29 +29,74 @@ function headlineView(row) {
   return rowView({ ...row, value, uncertainty: [row.uncertainty, decimal].filter(Boolean).join(" · ") });
 }
 
-/** @param {Notice} warning */
-function warningView({ code, message }) {
-  const aboutAntenna = ["receiver-antenna-missing", "receiver-radome-substituted"].includes(code);
-  const mend = aboutAntenna && element("button", { type: "button", onclick: chooseAntenna }, "Choose another antenna");
-  return notice("warning", message, " ", mend);
+/**
+ * With a button for what mends it, where something does.
+ * @param {Notice} warning
+ * @param {Actions} actions
+ */
+function warningView({ code, message }, actions) {
+  /** @type {Record<string, [string, () => void] | undefined>} */
+  const remedies = {
+    "receiver-antenna-missing": ["Choose another antenna", actions.chooseAntenna],
+    "receiver-radome-substituted": ["Choose another antenna", actions.chooseAntenna],
+    "antenna-height-missing": ["Enter the antenna height", actions.enterHeight],
+    "antenna-height-unusual": ["Enter the antenna height", actions.enterHeight],
+    "never-static": ["Solve as kinematic", actions.solveAsKinematic],
+  };
+  const [name, onclick] = remedies[code] ?? [];
+  return notice("warning", message, " ", name && element("button", { type: "button", onclick }, name));
+}
+
+/** @param {NonNullable<State["quality"]>} quality */
+function qualityView({ grade, text, figures }) {
+  return element(
+    "div",
+    { id: "quality", class: `quality ${grade}` },
+    element("p", {}, element("strong", {}, `Data quality: ${grade}.`), ` ${text}`),
+    element("dl", {}, figures.map(([label, value]) => rowView({ label, value, uncertainty: "" }))),
+  );
+}
+
+/**
+ * @param {NonNullable<State["stays"]>} stays
+ * @param {Actions} actions
+ */
+function staysView({ headings, rows }, actions) {
+  const save = element("button", { type: "button", title: "A row for each stay, with grid coordinates too", onclick: actions.saveStays }, "Stays as CSV");
+  const title = element("div", { class: "row spread" }, element("h3", {}, `The antenna stood in ${rows.length} places`), save);
+  return element("div", { id: "stays", class: "stack tight dense" }, title, table("Stays", headings, rows));
+}
+
+/**
+ * A plain link, so that the map's host learns nothing until it is followed.
+ * @param {[number, number]} place
+ */
+function mapLink(place) {
+  const [latitude, longitude] = place.map((degrees) => degrees.toFixed(6));
+  const href = `https://www.openstreetmap.org/?mlat=${latitude}&mlon=${longitude}#map=18/${latitude}/${longitude}`;
+  const title = "Opens a new tab, and tells openstreetmap.org this place";
+  return element("a", { class: "small map", href, target: "_blank", rel: "noreferrer", title }, "Show on OpenStreetMap");
 }
 
 /**
  * @param {State} state
  * @param {boolean} synthetic
+ * @param {Actions} actions
  */
-export function showAnswer({ answer, verdict, datum, position, session, warnings }, synthetic) {
+export function showAnswer(state, synthetic, actions) {
+  const { answer, verdict, datum, position, session, warnings, quality, stays, reported_stay: stay } = state;
   const label = synthetic && element("span", { class: "badge caution" }, "Synthetic data");
-  const title = element("div", { class: "row" }, element("h2", {}, answer.marker_name), statusBadge(answer.status), label);
-  const about = element("p", { class: "muted" }, element("strong", {}, datum), `. ${verdict} Uncertainties are at 95 %.`);
+  const title = element("div", { class: "row" }, element("h2", {}, answer.marker_name), statusBadge(answer.status), label, mapLink(state.map_place_deg));
+  const about = element("p", { class: "muted" }, element("strong", {}, datum), `. ${verdict} Uncertainties are at 95 %. ${stay ?? ""}`);
   const others = (/** @type {boolean} */ grid) => position.slice(HEADLINE_ROWS).filter(({ label }) => label.startsWith("UTM") === grid);
   const serious = warnings.filter(({ severity }) => severity === "warning");
   fill(
     byId("answer", HTMLElement),
-    element("div", { class: "stack tight" }, title, about),
+    element("div", { class: "stack tight" }, title, quality && qualityView(quality), about),
     element("dl", { class: "headline" }, position.slice(0, HEADLINE_ROWS).map(headlineView)),
-    element("div", { class: "stack tight" }, serious.map(warningView)),
+    element("div", { class: "stack tight" }, serious.map((warning) => warningView(warning, actions))),
     element("div", { class: "coordinates" }, [false, true].map((grid) => element("dl", {}, others(grid).map(rowView)))),
+    stays && staysView(stays, actions),
   );
 
   const notes = warnings.filter(({ severity }) => severity === "note").map(({ message }) => element("li", {}, message));
@@ -62,26 +107,4 @@ export function showAnswer({ answer, verdict, datum, position, session, warnings
     fold("Observations and processing", facts(session.map(({ label, value }) => [label, value]))),
     notes.length > 0 && fold(`What was left out or assumed (${notes.length})`, element("ul", { class: "items" }, notes)),
   );
-}
-
-/**
- * @param {{ station: string, state?: State, outcome?: string, shown: boolean, show: () => void }[]} entries
- */
-export function showQueue(entries) {
-  const rows = entries.map(({ station, state, outcome, shown, show }) =>
-    state
-      ? [
-          element("button", { type: "button", "aria-pressed": String(shown), onclick: show }, station),
-          statusBadge(state.answer.status),
-          String(state.warnings.filter(({ severity }) => severity === "warning").length),
-          ...state.position.slice(0, HEADLINE_ROWS).map(({ value }) => value.replace(/ \(.*/, "")),
-          state.answer.frame,
-        ]
-      : [station, outcome, "", "", "", "", ""],
-  );
-  const headings = ["Station", "Status", "Warnings", "Latitude", "Longitude", "Height", "Frame"];
-  const queue = byId("queue", HTMLElement);
-  const hadFocus = queue.contains(document.activeElement);
-  fill(queue, element("h2", {}, "Stations"), table("Queue", headings, rows)).hidden = entries.length < 2;
-  if (hadFocus) /** @type {HTMLElement | null} */ (queue.querySelector('[aria-pressed="true"]'))?.focus();
 }

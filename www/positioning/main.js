@@ -2,32 +2,26 @@
 import { byId, messageOf } from "../lib/dom.js";
 import { dropZone } from "../lib/drop-zone.js";
 import { isCancelled } from "../lib/engine.js";
-import { Downloader } from "../lib/products.js";
 import { takeHandover } from "../lib/store.js";
-import { attempt, call, cancel, clearErrors, progress, showError } from "./activity.js";
+import { attempt, call, cancel, clearErrors, inParallel, parcels, read, showError } from "./activity.js";
 import { offerRealExamples, refreshStored } from "./folds.js";
 import { mayDownload, readOptions, suitOptionsToExample } from "./forms.js";
+import { jobsOf, lacksOrbits } from "./jobs.js";
 import { showNeeds, unavailableView } from "./needs-view.js";
-import { markStale, markUnsolved, queueStations, setKnownPosition, solveStation } from "./results.js";
+import { setKnownPosition } from "./presentation.js";
+import { markStale, markUnsolved, queueJobs, solveJob } from "./results.js";
+import { readSetups, setMode } from "./setup-view.js";
+import { Supplier } from "./supplier.js";
 import { Workspace } from "./workspace.js";
 
-/** @import { Options, StationSummary, Summary } from "../pkg/trilane.js" */
+/** @import { Summary } from "../pkg/trilane.js" */
+/** @import { Worker } from "./activity.js" */
+/** @import { Job } from "./jobs.js" */
 
 const solveButton = byId("solve", HTMLButtonElement);
 const workspace = new Workspace(filesChanged);
 /** The Solve under way, if any. */
 let solving = /** @type {Promise<void> | undefined} */ (undefined);
-
-const newDownloader = (/** @type {AbortSignal} */ signal) => new Downloader(signal, { read: (files) => call("read", files), progress });
-
-/**
- * Products are fetched unasked only for those who brought none.
- * @param {StationSummary} station
- * @param {Summary} summary
- */
-function lacksOrbits(station, { files }) {
-  return !files.some(({ kind, first, last }) => kind === "orbits" && first && last && first <= station.last && station.first < last);
-}
 
 function filesChanged() {
   if (solving) cancel();
@@ -38,7 +32,7 @@ function filesChanged() {
     const { files } = workspace;
     const summary = await workspace.summary();
     const station = summary.missing.length ? summary.stations[0] : undefined;
-    const request = station && { files, station: station.marker, options: {}, atHand: [] };
+    const request = station && { files, parcels: parcels.of(files), station: station.marker, options: {}, atHand: [] };
     // Where no plan can be made, Solve will say why.
     const plan = request && (await call("plan", request).catch(() => undefined));
     if (files !== workspace.files) return;
@@ -72,49 +66,57 @@ async function solve(signal, fetchAnyway = false) {
   const options = readOptions();
   const summary = await workspace.summary();
   if (!summary.stations.length) throw new Error("There are no observations yet. Add a RINEX observation file, or try an example.");
-  const downloader = newDownloader(signal);
-  queueStations(summary.stations.map(({ marker }) => marker));
-  for (const station of summary.stations) {
+  const jobs = jobsOf(workspace.files, summary, options, readSetups());
+  const supplier = new Supplier(signal);
+  queueJobs(jobs, workspace.kind === "synthetic example");
+  await inParallel(jobs, Math.max(...jobs.map(({ bytes }) => bytes)), async (job, worker, tell) => {
     try {
       signal.throwIfAborted();
-      const fetching = fetchAnyway || (mayDownload() && lacksOrbits(station, summary));
-      await fetchAndSolve(station, summary, options, fetching ? downloader : undefined);
+      const fetching = fetchAnyway || (mayDownload() && lacksOrbits(job, summary));
+      const products = await productsOf(job, summary, worker, fetching ? supplier : undefined);
+      signal.throwIfAborted();
+      if (products) await solveJob(job, products, worker, tell);
+      else markUnsolved([job], "No products", "Its products could not be fetched.");
     } catch (error) {
-      markUnsolved(isCancelled(error) ? "Cancelled" : "Failed", isCancelled(error) ? undefined : station.marker);
-      if (isCancelled(error)) throw error;
-      showError(summary.stations.length > 1 ? `${station.marker}: ${messageOf(error)}` : messageOf(error));
+      if (isCancelled(error)) {
+        markUnsolved(jobs, "Cancelled", "It was cancelled.");
+        throw error;
+      }
+      markUnsolved([job], "Failed", messageOf(error));
+      showError(jobs.length > 1 ? `${job.name}: ${messageOf(error)}` : messageOf(error));
     }
-  }
+  });
 }
 
 /**
- * @param {StationSummary} station
+ * What was fetched for a job, now or before. Nothing if it cannot do without, and they could not be had.
+ * @param {Job} job
  * @param {Summary} summary
- * @param {Options} options
- * @param {Downloader} [downloader]
+ * @param {Worker} worker
+ * @param {Supplier} [supplier]
  */
-async function fetchAndSolve(station, summary, options, downloader) {
-  const job = { files: workspace.filesOf(station, summary), station: station.marker, options };
-  const key = `${station.marker} ${options.start} ${options.end}`;
-  if (downloader && !workspace.fetched.has(key)) {
-    const plan = await call("plan", { ...job, atHand: await downloader.survey() });
-    const outcome = await downloader.products(plan, job.files);
+async function productsOf(job, summary, worker, supplier) {
+  const { files, station, options } = job;
+  const key = `${station} ${options.start} ${options.end}`;
+  if (supplier && !workspace.fetched.has(key)) {
+    const [plan, outcome] = await supplier.inTurn(worker, async (downloader) => {
+      const plan = await call("plan", { files, parcels: parcels.of(files), station, options, atHand: await downloader.survey() }, worker);
+      return /** @type {const} */ ([plan, await downloader.products(plan, files)]);
+    });
     if (outcome.failures.length) {
       showNeeds(undefined);
-      showError(unavailableView(station.marker, plan, outcome.failures));
-      const canDoWithout = !lacksOrbits(station, summary) || summary.files.some(({ kind }) => kind === "navigation");
-      if (!canDoWithout) return markUnsolved("No products", station.marker);
+      showError(unavailableView(station, plan, outcome.failures));
+      if (lacksOrbits(job, summary) && !summary.files.some(({ kind }) => kind === "navigation")) return undefined;
     } else {
       workspace.fetched.set(key, outcome);
     }
   }
   const { obtained, notices } = workspace.fetched.get(key) ?? { obtained: [], notices: [] };
   if (obtained.length) {
-    const solvedWith = await workspace.showWith(job.files, obtained);
+    const solvedWith = await workspace.showWith(files, obtained, worker);
     showNeeds({ ...solvedWith, stations: summary.stations });
   }
-  const files = [...job.files, ...obtained.map(({ file }) => file)];
-  await solveStation({ ...job, files, notices }, workspace.kind === "synthetic example");
+  return { files: obtained.map(({ file }) => file), notices };
 }
 
 /**
@@ -124,7 +126,8 @@ async function fetchAndSolve(station, summary, options, downloader) {
  * @param {AbortSignal} signal
  */
 async function solveExample(files, kind, { known_xyz_m: known, moves = false }, signal) {
-  suitOptionsToExample(moves);
+  suitOptionsToExample();
+  if (moves) setMode("kinematic");
   workspace.replace(files, kind);
   const summary = await workspace.summary();
   showNeeds(summary);
@@ -137,7 +140,7 @@ async function solveExample(files, kind, { known_xyz_m: known, moves = false }, 
  * @param {AbortSignal} signal
  */
 async function solveRealExample(id, signal) {
-  const downloader = newDownloader(signal);
+  const { downloader } = new Supplier(signal);
   const example = (await call("examples", await downloader.survey())).find((example) => example.id === id);
   if (!example) return;
   const { obtained, failures } = await downloader.files(example.files, []);
@@ -153,7 +156,9 @@ function addFiles(files) {
 
 dropZone(byId("files", HTMLInputElement), addFiles);
 solveButton.addEventListener("click", () => solving || exclusively(solve));
-for (const type of ["change", "reset"]) byId("options", HTMLFormElement).addEventListener(type, () => markStale(true));
+for (const form of ["setup", "options"]) {
+  for (const type of ["change", "reset"]) byId(form, HTMLFormElement).addEventListener(type, () => markStale(true));
+}
 byId("example", HTMLButtonElement).addEventListener("click", () =>
   exclusively(async (signal) => {
     const { files, known } = await call("example", undefined);
@@ -164,4 +169,4 @@ offerRealExamples((id) => exclusively((signal) => solveRealExample(id, signal)))
 
 const handedOver = await takeHandover();
 // With no files this only starts the worker, so that it is ready when they come.
-await (handedOver.length ? addFiles(handedOver) : attempt(() => call("read", workspace.files)));
+await (handedOver.length ? addFiles(handedOver) : attempt(() => read(workspace.files)));

@@ -1,14 +1,17 @@
 // The plots of a result, in tabs. A tab's charts are made when it is first shown.
 import { ChartView } from "../lib/chart.js";
-import { byId, element, fill, messageOf, notice, table } from "../lib/dom.js";
+import { byId, element, fill, messageOf, notice } from "../lib/dom.js";
 import { isCancelled } from "../lib/engine.js";
 import { tabs } from "../lib/tabs.js";
+import { call } from "./activity.js";
+import { compare } from "./compare.js";
 
-/** @import { Answer, ChartKind, Range } from "../pkg/trilane.js" */
-/** @import { Call } from "./activity.js" */
+/** @import { Chart, ChartKind, Range, Triple } from "../pkg/trilane.js" */
+/** @import { Worker } from "./activity.js" */
 /** @import { Stated } from "./worker.js" */
+/** @typedef {{ stated: Stated, worker: Worker, origin: Triple }} Plotted */
 
-/** @type {{ name: string, kinds: ChartKind[], size?: "short" | "square", about: string, compare?: boolean }[]} */
+/** @type {{ name: string, kinds: ChartKind[], size?: "short" | "square", about: string, compares?: boolean }[]} */
 const TABS = [
   { name: "Convergence", kinds: ["east", "north", "up"], size: "short", about: "The estimate at each epoch, with its 95 % uncertainty." },
   { name: "Track and sky", kinds: ["track", "sky"], size: "square", about: "Where the marker was estimated to be, and where the satellites stood." },
@@ -16,25 +19,12 @@ const TABS = [
   { name: "Fixing", kinds: ["lanes"], about: "Only narrow lanes make a position fixed; the wider ones lead there." },
   { name: "Residuals", kinds: ["phase-residuals", "code-residuals"], about: "Observed minus modelled, after each update." },
   { name: "Troposphere", kinds: ["zenith-delay"], about: "The delay of a signal from the zenith, dry and wet together." },
-  { name: "Compare", kinds: ["east", "north", "up"], size: "short", about: "The same data in three ways, with your other options.", compare: true },
+  { name: "Compare", kinds: ["east", "north", "up"], size: "short", about: "The same data in three ways, with your other options.", compares: true },
 ];
-
-/** @param {[string, Answer | string][]} outcomes */
-function outcomesView(outcomes) {
-  const rows = outcomes.flatMap(([name, answer]) => {
-    if (typeof answer === "string") return [];
-    const minutes = answer.first_fix && (Date.parse(`${answer.first_fix}Z`) - Date.parse(`${answer.first_epoch}Z`)) / 60_000;
-    const metres = (/** @type {number[] | undefined} */ values) => values?.map((value) => value.toFixed(3)).join(" / ") ?? "–";
-    const firstFix = typeof minutes === "number" ? `${minutes.toFixed(1)} min` : "none";
-    return [[name, firstFix, `${answer.fixed_epochs} of ${answer.epochs}`, metres(answer.uncertainty_95_enu_m), metres(answer.known?.error_enu_m)]];
-  });
-  const failures = outcomes.map(([name, answer]) => typeof answer === "string" && notice("warning", `${name}: ${answer}`));
-  return [table("Comparison", ["Run", "First fix", "Fixed epochs", "95 % E / N / U (m)", "Error E / N / U (m)"], rows), ...failures];
-}
 
 /**
  * The first two hours, where the runs differ.
- * @param {import("../lib/chart.js").Shown} chart
+ * @param {Chart} chart
  * @returns {Range | undefined}
  */
 function opening({ series: [first] }) {
@@ -43,9 +33,8 @@ function opening({ series: [first] }) {
 }
 
 export class PlotsView {
-  #call;
-  /** @type {Stated | undefined} */
-  #stated;
+  /** @type {Plotted | undefined} */
+  #plotted;
   #chosen = 0;
   #panels = TABS.map(({ kinds, size, about }) => {
     const linked = size === "square" ? undefined : new Set();
@@ -57,16 +46,14 @@ export class PlotsView {
     return { views, extra, charts, content, shows: /** @type {Stated | undefined} */ (undefined) };
   });
 
-  /** @param {Call} call */
-  constructor(call) {
-    this.#call = call;
+  constructor() {
     const pages = TABS.map(({ name }, index) => /** @type {[string, HTMLElement]} */ ([name, this.#panels[index].content]));
     fill(byId("plots", HTMLElement), tabs("plot", "Plots", pages, (index) => this.#choose(index)));
   }
 
-  /** @param {Stated} stated */
-  show(stated) {
-    this.#stated = stated;
+  /** @param {Plotted} plotted */
+  show(plotted) {
+    this.#plotted = plotted;
     byId("plots", HTMLElement).hidden = false;
     return this.#choose(this.#chosen);
   }
@@ -74,19 +61,20 @@ export class PlotsView {
   /** @param {number} index */
   async #choose(index) {
     this.#chosen = index;
-    const [stated, panel, { kinds, compare }] = [this.#stated, this.#panels[index], TABS[index]];
-    if (!stated || panel.shows === stated) return;
+    const [panel, { kinds, compares }] = [this.#panels[index], TABS[index]];
+    if (!this.#plotted || panel.shows === this.#plotted.stated) return;
+    const { stated, worker, origin } = this.#plotted;
     panel.shows = stated;
     panel.content.setAttribute("aria-busy", "true");
     fill(panel.extra);
     try {
-      const { charts, outcomes } = compare
-        ? await this.#call("compare", stated)
-        : { charts: await this.#call("charts", { ...stated, kinds }), outcomes: undefined };
+      const { charts, outcomes } = compares
+        ? await compare(stated, origin)
+        : { charts: await call("charts", { ...stated, kinds }, worker), outcomes: [] };
       if (panel.shows !== stated) return;
-      fill(panel.extra, outcomes && outcomesView(outcomes));
-      panel.charts.hidden = false;
-      await Promise.all(charts.map((chart, index) => panel.views[index].show(chart, compare ? opening(chart) : undefined)));
+      fill(panel.extra, outcomes);
+      panel.charts.hidden = !charts.length;
+      await Promise.all(charts.map((chart, index) => panel.views[index].show(chart, compares ? opening(chart) : undefined)));
     } catch (error) {
       if (panel.shows !== stated) return;
       panel.shows = undefined;

@@ -1,14 +1,28 @@
 // The results of the last Solve: which station is shown, how it is stated, and its exports.
 import { byId, element, fill, messageOf, notice, save } from "../lib/dom.js";
-import { attempt, call } from "./activity.js";
-import { showAnswer, showQueue } from "./answer-view.js";
-import { presentationForm, presentationText, readPresentation, setPresentationText } from "./forms.js";
+import { isCancelled } from "../lib/engine.js";
+import { attempt, call, holders, parcels } from "./activity.js";
+import { showAnswer } from "./answer-view.js";
+import { showCampaign } from "./campaign-view.js";
 import { PlotsView } from "./plots-view.js";
+import { onPresentationChange, presentationOf, showPresentationOf } from "./presentation.js";
+import { focusSetup, setMode } from "./setup-view.js";
 
-/** @import { Format } from "../pkg/trilane.js" */
+/** @import { CampaignEntry, Format, Notice } from "../pkg/trilane.js" */
+/** @import { Progress } from "../lib/engine.js" */
+/** @import { Worker } from "./activity.js" */
 /** @import { State } from "./answer-view.js" */
-/** @import { Run, Stated } from "./worker.js" */
-/** @typedef {{ station: string, outcome: string, synthetic?: boolean, stated?: Stated, state?: State }} Entry */
+/** @import { Job } from "./jobs.js" */
+/** @import { Stated } from "./worker.js" */
+/**
+ * @typedef {object} Solved
+ * @property {Worker} worker The one that holds the solution.
+ * @property {Stated} stated
+ * @property {State} state
+ * @property {CampaignEntry} [row] Its row in the table, where there is one.
+ * @property {string} [rowStated] The presentation of that row, as JSON.
+ */
+/** @typedef {{ job: Job, synthetic: boolean, outcome: string, reason?: string, solved?: Solved }} Entry */
 
 /** @type {[name: string, format: Format, about: string][]} */
 const EXPORTS = [
@@ -23,23 +37,23 @@ const EXPORTS = [
 ];
 
 const result = byId("result", HTMLElement);
-const plots = new PlotsView(call);
+const plots = new PlotsView();
 /** @type {Entry[]} */
 let entries = [];
 /** @type {Entry | undefined} */
 let shown;
 let lastRunId = 0;
-/** What was typed in the form, by station: a velocity or a known position belongs to one station only. */
-const typed = /** @type {Map<string, Record<string, string>>} */ (new Map());
+let batch = 0;
 
-function listStations() {
-  showQueue(entries.map((entry) => ({ ...entry, shown: entry === shown, show: () => attempt(() => show(entry)) })));
+function listEntries() {
+  const listed = entries.map((entry) => ({ ...entry, row: entry.solved?.row, shown: entry === shown, show: () => attempt(() => show(entry)) }));
+  return showCampaign(listed);
 }
 
 /** @param {Entry} entry */
 function show(entry) {
   shown = entry;
-  setPresentationText({ ...typed.get(entry.station), frame: presentationText().frame });
+  showPresentationOf(entry.job.station);
   return restate(entry);
 }
 
@@ -48,55 +62,81 @@ function show(entry) {
  * @param {Entry} entry
  */
 async function restate(entry) {
-  if (!entry.stated || !entry.state) return;
+  const { job, solved } = entry;
+  if (!solved) return;
   const problem = fill(byId("presentation-error", HTMLElement));
   try {
-    const stated = { run: entry.stated.run, presentation: await readPresentation((place) => call("xyz", place)) };
-    if (JSON.stringify(stated.presentation) !== JSON.stringify(entry.stated.presentation)) {
-      [entry.state, entry.stated] = [await call("state", stated), stated];
+    const stated = { run: solved.stated.run, presentation: await presentationOf(job.station) };
+    if (JSON.stringify(stated.presentation) !== JSON.stringify(solved.stated.presentation)) {
+      [solved.state, solved.stated] = [await call("state", stated, solved.worker), stated];
     }
   } catch (error) {
     fill(problem, notice("error", messageOf(error)));
     byId("presentation-fold", HTMLDetailsElement).open = true;
   }
   if (entry !== shown) return;
-  showAnswer(entry.state, entry.synthetic ?? false);
-  listStations();
+  showAnswer(solved.state, entry.synthetic, {
+    chooseAntenna: () => focusSetup(job.setup, "antenna"),
+    enterHeight: () => focusSetup(job.setup, "height"),
+    solveAsKinematic() {
+      setMode("kinematic", job.setup);
+      byId("solve", HTMLButtonElement).click();
+    },
+    saveStays: () => attempt(() => download("stays")),
+  });
   byId("welcome", HTMLElement).hidden = true;
   result.hidden = false;
-  plots.show(entry.stated);
+  plots.show({ stated: solved.stated, worker: solved.worker, origin: solved.state.origin_xyz_m });
+  await listEntries();
 }
 
 /**
- * @param {string} station
- * @param {number[]} xyz
+ * Brings an entry's row in line with the form. A row that cannot be stated so stays as it was, and names its frame.
+ * @param {Entry} entry
  */
-export function setKnownPosition(station, xyz) {
-  typed.set(station, { known: xyz.map((metres) => metres.toFixed(4)).join(" ") });
+async function restateRow({ job, solved }) {
+  if (!solved || entries.length < 2) return;
+  const state = async (/** @type {Stated["presentation"]} */ presentation) => {
+    const text = JSON.stringify(presentation);
+    if (text !== solved.rowStated) [solved.row, solved.rowStated] = [await call("entry", { ...solved.stated, presentation }, solved.worker), text];
+  };
+  try {
+    await state(await presentationOf(job.station));
+  } catch (error) {
+    if (isCancelled(error)) throw error;
+    if (!solved.row) await state({});
+  }
 }
 
 /**
  * Starts a new list of results. The result on show stays, marked as earlier, until the first of them is solved.
- * @param {string[]} stations
+ * @param {Job[]} jobs
+ * @param {boolean} synthetic
  */
-export function queueStations(stations) {
+export function queueJobs(jobs, synthetic) {
   markStale(true);
-  entries = stations.map((station) => ({ station, outcome: "Waiting" }));
-  listStations();
+  batch++;
+  holders.clear();
+  entries = jobs.map((job) => ({ job, synthetic, outcome: "Waiting" }));
+  listEntries();
 }
 
 /**
- * @param {Omit<Run, "id">} job
- * @param {boolean} synthetic
+ * @param {Job} job
+ * @param {{ files: File[], notices: Notice[] }} fetched
+ * @param {Worker} worker
+ * @param {Progress} progress
  */
-export async function solveStation(job, synthetic) {
-  const entry = entries.find(({ station }) => station === job.station);
+export async function solveJob(job, fetched, worker, progress) {
+  const entry = entries.find((entry) => entry.job === job);
   if (!entry) return;
-  const stated = { run: { ...job, id: ++lastRunId }, presentation: {} };
-  const isFirst = entries.every(({ state }) => !state);
-  if (isFirst) await call("forget", undefined);
-  Object.assign(entry, { state: await call("state", stated), stated, synthetic });
-  if (!isFirst) return listStations();
+  const [{ station, options, bytes }, files] = [job, [...job.files, ...fetched.files]];
+  const run = { id: ++lastRunId, batch, files, parcels: parcels.of(files), station, options, bytes, notices: fetched.notices };
+  const stated = { run, presentation: {} };
+  holders.add(worker);
+  entry.solved = { worker, stated, state: await call("state", stated, worker, progress) };
+  await restateRow(entry);
+  if (shown && entries.includes(shown)) return listEntries();
   markStale(false);
   await show(entry);
   result.focus({ preventScroll: true });
@@ -106,12 +146,13 @@ export async function solveStation(job, synthetic) {
 }
 
 /**
+ * @param {Job[]} jobs Those among them that are still waiting.
  * @param {string} outcome
- * @param {string} [station] By default all that are waiting.
+ * @param {string} reason
  */
-export function markUnsolved(outcome, station) {
-  for (const entry of entries) if (station ? entry.station === station : entry.outcome === "Waiting") entry.outcome = outcome;
-  listStations();
+export function markUnsolved(jobs, outcome, reason) {
+  for (const entry of entries) if (jobs.includes(entry.job) && !entry.reason) Object.assign(entry, { outcome, reason });
+  listEntries();
 }
 
 /** An earlier result must not pass for that of the files and options now chosen. */
@@ -119,19 +160,21 @@ export function markStale(/** @type {boolean} */ stale) {
   byId("stale", HTMLElement).hidden = !stale;
 }
 
-presentationForm.addEventListener("change", () => {
-  if (!shown) return;
-  typed.set(shown.station, presentationText());
-  restate(shown);
-});
+/** @param {Format} format */
+async function download(format) {
+  const file = shown?.solved && (await call("export", { ...shown.solved.stated, format }, shown.solved.worker));
+  if (file) save(file.name, file);
+}
+
+onPresentationChange(() =>
+  attempt(async () => {
+    if (shown) await restate(shown);
+    await Promise.all(entries.map(restateRow));
+    await listEntries();
+  }),
+);
 
 fill(
   byId("exports", HTMLElement),
-  EXPORTS.map(([name, format, title]) => {
-    const download = async () => {
-      const file = shown?.stated && (await call("export", { ...shown.stated, format }));
-      if (file) save(file.name, file);
-    };
-    return element("button", { type: "button", title, onclick: () => attempt(download) }, name);
-  }),
+  EXPORTS.map(([name, format, title]) => element("button", { type: "button", title, onclick: () => attempt(() => download(format)) }, name)),
 );

@@ -1,29 +1,32 @@
 // Reads files and solves. Each call names all it depends on, so a new worker can answer any call that an old one could.
 import { answerCalls, isRefusal } from "../lib/answer-calls.js";
-import { inventoryOf, reading, sessionOf } from "../lib/reader.js";
+import { inventoryOf, parcel, preload, reading, sessionOf } from "../lib/reader.js";
 import * as wasm from "../pkg/trilane.js";
 
-/** @import { Shown } from "../lib/chart.js" */
 /** @import { Progress } from "../lib/engine.js" */
-/** @typedef {{ id: number, files: File[], station: string, options: wasm.Options, notices: wasm.Notice[] }} Run */
+/** @typedef {{ files: File[], parcels: import("../lib/reader.js").Parcels }} Sources */
+/** @typedef {Sources & { station: string, options: wasm.Options }} Task */
+/** @typedef {Task & { id: number, batch: number, bytes: number, notices: wasm.Notice[] }} Run The runs of one Solve share a batch. */
 /** @typedef {{ run: Run, presentation: wasm.Presentation }} Stated */
 /** @typedef {typeof calls} Calls */
 
-/** Older solutions are solved again when they are asked for. */
-const MOST_SOLUTIONS = 12;
+/** Older solutions keep only their positions, and are solved again when more is asked of them. */
+const MOST_WHOLE_SOLUTIONS = 8;
 
-/** @type {Map<number, wasm.Solution>} */
-const solutions = new Map();
+/** By the runs' ids, the most recently used last. */
+const solutions = /** @type {Map<number, { solution: wasm.Solution, batch: number, isWhole: boolean }>} */ (new Map());
 
 /**
- * @param {Omit<Run, "id">} run
+ * @param {Run} run
  * @param {Progress} progress
- * @param {string} [text]
  */
-function solve(run, progress, text = `Solving ${run.station}`) {
-  const session = sessionOf(run.files, progress);
+function solve(run, progress) {
+  const session = sessionOf(run.files, progress, run.parcels);
+  const text = `Solving ${run.station}`;
   progress(0, text);
-  const solution = session.solve(run.options, run.station, (share) => progress(share, text));
+  // Among its own files alone, a station may go by another form of its name.
+  const station = session.stations().length > 1 ? run.station : undefined;
+  const solution = session.solve(run.options, station, (share) => progress(share, text));
   wasm.addNotices(solution, run.notices);
   return solution;
 }
@@ -33,45 +36,31 @@ function solve(run, progress, text = `Solving ${run.station}`) {
  * @param {Progress} progress
  */
 function solutionOf(run, progress) {
-  const solution = solutions.get(run.id) ?? solve(run, progress);
-  solutions.delete(run.id);
-  solutions.set(run.id, solution);
-  forget([...solutions.keys()].slice(0, -MOST_SOLUTIONS));
-  return solution;
-}
-
-/** @param {number[]} ids */
-function forget(ids) {
-  for (const id of ids) {
-    solutions.get(id)?.free();
-    solutions.delete(id);
+  for (const [id, { solution, batch, isWhole }] of solutions) {
+    if (batch < run.batch || (id === run.id && !isWhole)) {
+      solution.free();
+      solutions.delete(id);
+    }
   }
+  const kept = solutions.get(run.id) ?? { solution: solve(run, progress), batch: run.batch, isWhole: true };
+  solutions.delete(run.id);
+  solutions.set(run.id, kept);
+  for (const older of [...solutions.values()].slice(0, -MOST_WHOLE_SOLUTIONS)) {
+    wasm.keepPositionsOnly(older.solution);
+    older.isWhole = false;
+  }
+  return kept.solution;
 }
-
-/**
- * With typed arrays, which reach the page without holding up its thread.
- * @param {wasm.Chart} chart
- * @returns {Shown}
- */
-function packed(chart) {
-  const series = chart.series.map(({ x, y, spread = [], ...style }) => ({
-    ...style,
-    x: new Float64Array(x),
-    y: new Float64Array(y),
-    spread: new Float64Array(spread),
-  }));
-  return { ...chart, series };
-}
-
-/** @type {[string, wasm.Options][]} */
-const COMPARED = [
-  ["float, 2 bands", { ar: "off", bands: 2 }],
-  ["fixed, 2 bands", { bands: 2 }],
-  ["fixed, 3 bands", { bands: 3 }],
-];
 
 const calls = {
-  read: reading,
+  parcel,
+  preload,
+
+  /** @type {(input: Sources, progress: Progress) => import("../lib/reader.js").Reading} */
+  read: ({ files, parcels }, progress) => reading(files, progress, parcels),
+
+  /** @type {(input: Stated, progress: Progress) => wasm.CampaignEntry} */
+  entry: ({ run, presentation }, progress) => wasm.entryOf(solutions.get(run.id)?.solution ?? solutionOf(run, progress), presentation),
 
   /** @type {(input: Stated, progress: Progress) => wasm.Statement & { answer: wasm.Answer, warnings: wasm.Notice[] }} */
   state({ run, presentation }, progress) {
@@ -80,9 +69,9 @@ const calls = {
     return { ...wasm.statement(solution, presentation), answer, warnings: [...answer.warnings, ...solution.warnings()] };
   },
 
-  /** @type {(input: Stated & { kinds: wasm.ChartKind[] }, progress: Progress) => Shown[]} */
+  /** @type {(input: Stated & { kinds: wasm.ChartKind[] }, progress: Progress) => wasm.Chart[]} */
   charts: ({ run, presentation, kinds }, progress) =>
-    kinds.map((kind) => packed(wasm.solutionChart(solutionOf(run, progress), kind, presentation))),
+    kinds.map((kind) => wasm.solutionChart(solutionOf(run, progress), kind, presentation)),
 
   /** @type {(input: Stated & { format: wasm.Format }, progress: Progress) => File} */
   export({ run, presentation, format }, progress) {
@@ -90,41 +79,31 @@ const calls = {
     return new File([content], name, { type });
   },
 
-  /** @type {(input: Stated, progress: Progress) => { charts: Shown[], outcomes: [string, wasm.Answer | string][] }} */
-  compare({ run, presentation }, progress) {
-    const overlay = new wasm.Overlay();
-    const ar = run.options.ar === "cascade" ? "cascade" : "on";
-    /** @type {[string, wasm.Answer | string][]} */
-    const outcomes = COMPARED.map(([name, options]) => {
-      let solution;
-      try {
-        solution = solve({ ...run, options: { ...run.options, ar, ...options } }, progress, `Solving ${name}`);
-        overlay.add(name, solution, presentation);
-        return [name, solution.answer(presentation)];
-      } catch (error) {
-        if (isRefusal(error)) return [name, error.message];
-        throw error;
-      } finally {
-        solution?.free();
-      }
-    });
-    const charts = overlay.charts().map(packed);
-    overlay.free();
-    return { charts, outcomes };
+  /**
+   * One of Compare's runs, or why it has no solution.
+   * @type {(input: Stated & { name: string, rank: number, origin: wasm.Triple }, progress: Progress) => { answer: wasm.Answer, charts: wasm.Chart[] } | string}
+   */
+  compared({ run, presentation, name, rank, origin }, progress) {
+    let solution;
+    try {
+      solution = solve(run, progress);
+      const outcome = { answer: solution.answer(presentation), charts: wasm.runCharts(solution, name, rank, origin, Boolean(presentation.known_xyz_m)) };
+      solution.free();
+      return outcome;
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      solution?.free();
+      return error.message;
+    }
   },
-
-  forget: () => forget([...solutions.keys()]),
 
   example: () => ({
     files: wasm.example().map(({ name, content }) => new File([content], name)),
     known: [...wasm.examplePosition()],
   }),
 
-  /** @type {(place: wasm.Triple) => number[]} */
-  xyz: (place) => [...wasm.xyzOf(...place)],
-
-  /** @type {(input: Omit<Run, "id" | "notices"> & { atHand: string[] }, progress: Progress) => wasm.Plan} */
-  plan: ({ files, station, options, atHand }, progress) => inventoryOf(files, progress).plan(station, options, atHand),
+  /** @type {(input: Task & { atHand: string[] }, progress: Progress) => wasm.Plan} */
+  plan: ({ files, parcels, station, options, atHand }, progress) => inventoryOf(files, progress, parcels).plan(station, options, atHand),
 
   /** @type {(atHand: string[]) => wasm.RealExample[]} */
   examples: (atHand) => wasm.realExamples(atHand),

@@ -1,19 +1,19 @@
 // The files in use: the user's own or an example's, and the products that were fetched for them.
 import { keyOf } from "../lib/file-key.js";
-import { call } from "./activity.js";
+import { parcels, read } from "./activity.js";
 import { showFiles } from "./files-view.js";
-import { offerAntennas } from "./forms.js";
+import { showSetups } from "./setup-view.js";
 
-/** @import { StationSummary, Summary } from "../pkg/trilane.js" */
 /** @import { Obtained, Outcome } from "../lib/products.js" */
 /** @import { Reading } from "../lib/reader.js" */
+/** @import { Worker } from "./activity.js" */
 
 export class Workspace {
   /** @type {File[]} */
   files = [];
   /** @type {"own" | "real example" | "synthetic example"} */
   kind = "own";
-  /** By station; kept until the files change, so that solving again fetches nothing. */
+  /** By station and times; kept until the files change, so that solving again fetches nothing. */
   fetched = /** @type {Map<string, Outcome>} */ (new Map());
   /** @type {Promise<Reading> | undefined} */
   #reading;
@@ -31,6 +31,7 @@ export class Workspace {
   replace(files, kind = this.kind) {
     [this.files, this.kind, this.#reading] = [files, files.length ? kind : "own", undefined];
     this.fetched.clear();
+    parcels.keepOnly(files);
     this.#show();
   }
 
@@ -51,11 +52,11 @@ export class Workspace {
 
   /** Reads the files, once, and lists what they are. */
   async summary() {
-    const reading = (this.#reading ??= call("read", this.files));
+    const reading = (this.#reading ??= read(this.files));
     try {
-      const read = await reading;
-      if (reading === this.#reading) this.#show(read);
-      return read.summary;
+      const outcome = await reading;
+      if (reading === this.#reading) this.#show(outcome);
+      return outcome.summary;
     } catch (error) {
       if (reading === this.#reading) this.#reading = undefined;
       throw error;
@@ -63,22 +64,13 @@ export class Workspace {
   }
 
   /**
-   * The files without other stations' observations.
-   * @param {StationSummary} station
-   * @param {Summary} summary
-   */
-  filesOf(station, { stations }) {
-    const foreign = new Set(stations.flatMap(({ files }) => files).filter((name) => !station.files.includes(name)));
-    return this.files.filter(({ name }) => !foreign.has(name));
-  }
-
-  /**
    * Lists a station's fetched products beside the other files, and returns the summary of what it is solved with.
    * @param {File[]} own
    * @param {Obtained[]} obtained
+   * @param {Worker} worker
    */
-  async showWith(own, obtained) {
-    const { summary } = await call("read", [...own, ...obtained.map(({ file }) => file)]);
+  async showWith(own, obtained, worker) {
+    const { summary } = await read([...own, ...obtained.map(({ file }) => file)], worker);
     const reading = await this.#reading;
     if (!reading) return summary;
     const entries = summary.files.filter(({ name }) => obtained.some(({ file }) => file.name === name));
@@ -102,6 +94,6 @@ export class Workspace {
       remove: () => keepOnly(this.files.filter((other) => other !== file)),
     }));
     showFiles([...listed, ...obtained], reading?.summary, () => keepOnly([]));
-    if (reading) offerAntennas(reading.summary);
+    if (reading || !this.files.length) showSetups(reading?.summary);
   }
 }

@@ -1,15 +1,17 @@
 //! Antenna calibrations.
 
+use serde::{Deserialize, Serialize};
+
 use crate::gnss::{Satellite, Span, Vec3};
 
 /// An ANTEX file.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct AntennaFile {
     pub name: String,
     pub antennas: Vec<Antenna>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Antenna {
     /// `TRM59800.00`, or a satellite's block: `GALILEO-2`, `BLOCK IIF`.
     pub model: String,
@@ -25,11 +27,12 @@ pub struct Antenna {
 }
 
 /// Offset and variations on one frequency.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct AntennaPattern {
     /// The system's letter and the band's digit as ASCII characters: `E5` for `E05`.
     pub frequency: [u8; 2],
     /// North, east, up for a receiver; x, y, z for a satellite.
+    #[serde(with = "super::vector")]
     pub offset_m: Vec3,
     /// Zenith or nadir angle of the first column.
     pub first_angle_deg: f64,

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use crate::gnss::{Cycles, Metres, Satellite, Signal, Span};
 
 /// The satellite rows of a Bias-SINEX or DCB file.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct BiasFile {
     pub name: String,
     /// Three letters: `COD`.
@@ -17,7 +19,7 @@ pub struct BiasFile {
     pub rows: Vec<BiasRow>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Observable {
     Code(Signal),
     Phase(Signal),
@@ -34,7 +36,7 @@ impl fmt::Display for Observable {
 }
 
 /// Corrected = observed - bias.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct BiasRow {
     pub satellite: Satellite,
     pub observable: Observable,
@@ -48,7 +50,7 @@ pub struct BiasRow {
 }
 
 /// Biases of lanes: GRG's clock header, an SGG `.fcb` or a GREAT UPD file.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct LaneBiasFile {
     pub name: String,
     /// The centre whose clocks the biases belong to, where the file says: `GRG`, `COD`.
@@ -58,7 +60,7 @@ pub struct LaneBiasFile {
     pub rows: Vec<LaneBiasRow>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum PublishedLane {
     /// Second minus third band's phase, against the first two codes (GREAT).
     ExtraWide,
@@ -67,7 +69,7 @@ pub enum PublishedLane {
 }
 
 /// Lane minus `value` is an integer, whatever sign the file uses.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LaneBiasRow {
     pub satellite: Satellite,
     pub lane: PublishedLane,

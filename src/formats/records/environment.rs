@@ -1,9 +1,11 @@
 //! Tables about the Earth and its atmosphere.
 
+use serde::{Deserialize, Serialize};
+
 use crate::gnss::{GpsTime, Vec3};
 
 /// One station of a BLQ file. Rows are up, west, south; columns M2 S2 N2 K2 K1 O1 P1 Q1 Mf Mm Ssa.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct OceanLoadingSite {
     pub station: String,
     /// From the `lon/lat:` comment.
@@ -13,14 +15,14 @@ pub struct OceanLoadingSite {
 }
 
 /// One row of an ERP file.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct EarthRotation {
     pub time: GpsTime,
     pub pole_arcsec: [f64; 2],
 }
 
 /// An IONEX file.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct IonosphereFile {
     pub name: String,
     pub earth_radius_m: f64,
@@ -32,7 +34,7 @@ pub struct IonosphereFile {
 }
 
 /// Evenly spaced values; `step` may be negative but not zero, and `count` is at least 2.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct GridAxis {
     pub first: f64,
     pub step: f64,
@@ -40,7 +42,7 @@ pub struct GridAxis {
 }
 
 /// A row of longitudes for each latitude; NaN where the file has no value.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct IonosphereMap {
     pub time: GpsTime,
     pub vertical_tecu: Vec<f32>,
@@ -49,14 +51,14 @@ pub struct IonosphereMap {
 }
 
 /// A GPT2w grid: rows from north to south, each eastward from half a step east of Greenwich.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WeatherGrid {
     pub step_deg: f64,
     pub cells: Vec<WeatherCell>,
 }
 
 /// Each array is the mean, then the annual and the semi-annual cosine and sine amplitudes.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WeatherCell {
     pub pressure_pa: [f64; 5],
     pub temperature_k: [f64; 5],
@@ -72,17 +74,19 @@ pub struct WeatherCell {
 }
 
 /// A station of a SINEX file.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StationCoordinates {
     /// Four letters in upper case.
     pub station: String,
     pub epoch: GpsTime,
+    #[serde(with = "super::vector")]
     pub xyz_m: Vec3,
+    #[serde(with = "super::vector")]
     pub velocity_m_year: Option<Vec3>,
 }
 
 /// A GTX grid: rows from south to north; NaN where the file has no value.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct GeoidGrid {
     pub name: String,
     pub latitudes_deg: GridAxis,

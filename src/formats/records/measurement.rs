@@ -8,7 +8,7 @@ use crate::gnss::{Band, Carrier, Cycles, Metres, Satellite, Signal};
 ///
 /// A day at 1 Hz has ten million, so the values are packed as integers: codes to 0.1 mm, phases to 0.00001 cycles,
 /// Dopplers to 0.001 Hz and C/N0 to 0.25 dB-Hz. A value outside its field's range counts as not measured.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Measurement {
     pub satellite: Satellite,
     pub band: Band,

@@ -7,6 +7,9 @@ mod measurement;
 mod observation;
 mod orbit;
 mod reading;
+mod vector;
+
+use serde::{Deserialize, Serialize};
 
 pub use antenna::*;
 pub use bias::*;
@@ -35,7 +38,7 @@ pub struct ProductFiles {
 }
 
 /// What one file holds.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Content {
     /// One for each marker.
     Observations(Vec<Observations>),

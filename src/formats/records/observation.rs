@@ -1,10 +1,12 @@
 //! A station's observations.
 
+use serde::{Deserialize, Serialize};
+
 use super::measurement::Measurement;
 use crate::gnss::{GpsTime, Vec3};
 
 /// Everything observed at one marker, in time order and with no repeated epoch.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Observations {
     /// The files that were merged.
     pub files: Vec<String>,
@@ -12,6 +14,7 @@ pub struct Observations {
     pub marker_number: String,
     pub receiver_type: String,
     /// For maps only: it never reaches the solver.
+    #[serde(with = "super::vector")]
     pub approximate_xyz_m: Option<Vec3>,
     /// In time order. The first also holds before its `from`.
     pub setups: Vec<AntennaSetup>,
@@ -19,7 +22,7 @@ pub struct Observations {
 }
 
 /// The antenna on the marker from some time on.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct AntennaSetup {
     pub from: GpsTime,
     /// Upper case and trimmed; empty when the header has none.
@@ -27,6 +30,7 @@ pub struct AntennaSetup {
     /// Upper case; empty when the header has none.
     pub radome: String,
     /// From the marker to the antenna reference point.
+    #[serde(with = "super::vector")]
     pub offset_enu_m: Vec3,
 }
 
@@ -37,7 +41,7 @@ impl AntennaSetup {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Epoch {
     /// By the receiver's clock.
     pub time: GpsTime,

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::gnss::{GpsTime, Satellite, Vec3};
 
 /// An SP3 file.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct OrbitFile {
     pub name: String,
     /// As in the header: `AIUB`, `GRGS`.
@@ -19,10 +21,11 @@ pub struct OrbitFile {
     pub satellites: BTreeMap<Satellite, Vec<OrbitSample>>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct OrbitSample {
     pub time: GpsTime,
     /// Of the centre of mass.
+    #[serde(with = "super::vector")]
     pub position_m: Option<Vec3>,
     pub clock_s: Option<f64>,
     /// The satellite manoeuvred since the sample before.
@@ -33,7 +36,7 @@ pub struct OrbitSample {
 }
 
 /// The satellite clocks of a RINEX clock file.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ClockFile {
     pub name: String,
     /// The three letters of `ANALYSIS CENTER`.
@@ -45,7 +48,7 @@ pub struct ClockFile {
 }
 
 /// A RINEX navigation file.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct NavigationFile {
     pub name: String,
     pub ephemerides: Vec<Ephemeris>,
@@ -54,7 +57,7 @@ pub struct NavigationFile {
 }
 
 /// Broadcast Keplerian elements, named as in IS-GPS-200; metres, seconds and radians.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Ephemeris {
     pub satellite: Satellite,
     pub toc: GpsTime,
@@ -84,7 +87,7 @@ pub struct Ephemeris {
 }
 
 /// An ORBEX file.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct AttitudeFile {
     pub name: String,
     /// Times and quaternions (scalar first) from the Earth-fixed to the body frame, in time order.
