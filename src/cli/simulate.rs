@@ -45,6 +45,9 @@ pub struct Arguments {
     /// Also write broadcast ephemerides
     #[arg(long)]
     broadcast: bool,
+    /// BeiDou as since 2026: third-generation satellites from C06 on, and products for B1C and B2a only
+    #[arg(long)]
+    modern_beidou: bool,
     #[command(flatten)]
     stations: Stations,
     #[command(flatten)]
@@ -120,6 +123,7 @@ impl Arguments {
             slips: Vec::new(),
             publish_phase_biases: !self.no_phase_biases,
             broadcast: self.broadcast,
+            modern_beidou: self.modern_beidou,
         }
     }
 

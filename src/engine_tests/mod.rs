@@ -1,6 +1,7 @@
 //! The whole engine, on real stations with known positions and on simulated ones.
 
 mod accuracy;
+mod products;
 mod real;
 mod simulated;
 

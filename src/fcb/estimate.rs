@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::adjustment::Value;
 use super::code_biases::CodeBias;
 use super::lanes::Lane;
-use super::station::{AppliedCodeBias, Basis};
+use super::station::{AppliedCodeBias, Basis, ClockPairs};
 use crate::gnss::{Band, GpsTime, Notice, Satellite, Signal, System};
 
 /// Satellite FCBs. An ambiguity less its FCB is an integer plus the receiver's bias.
@@ -13,7 +13,7 @@ use crate::gnss::{Band, GpsTime, Notice, Satellite, Signal, System};
 pub struct Estimate {
     /// The start of each interval.
     pub times: Vec<GpsTime>,
-    /// For each system: the wide lane, the narrow lane, then the extra-wide lanes.
+    /// For each system: the wide lane, the ionosphere-reduced lane, then the extra-wide lanes.
     pub lanes: Vec<LaneEstimate>,
     pub code_biases: Vec<CodeBias>,
     pub stations: Vec<StationFit>,
@@ -21,6 +21,7 @@ pub struct Estimate {
     pub notices: Vec<Notice>,
     /// `None` for Melbourne-Wubbena fractions.
     pub basis: Option<Basis>,
+    pub(super) clock_pairs: ClockPairs,
     pub(super) signals: BTreeSet<Signal>,
     pub(super) applied_code_biases: Vec<AppliedCodeBias>,
 }
@@ -133,15 +134,20 @@ impl Estimate {
         self.lanes.iter().find(|found| found.lane == lane)
     }
 
+    /// The lanes that make up a band, the ionosphere-reduced one first.
+    fn lanes_of(&self, band: Band) -> Vec<(Lane, f64)> {
+        Lane::of_band(self.clock_pairs.of(band.system()), band)
+    }
+
     /// The bands whose lanes were all estimated.
     pub fn bands(&self) -> impl Iterator<Item = Band> {
-        let complete = |band: &Band| Lane::of_band(*band).iter().all(|(lane, _)| self.lane(*lane).is_some());
+        let complete = |band: &Band| self.lanes_of(*band).iter().all(|(lane, _)| self.lane(*lane).is_some());
         System::ALL.into_iter().flat_map(System::bands).filter(complete)
     }
 
     /// The FCBs of one band, by equation 7 of Xiong et al. (2024).
     pub fn band_series(&self, band: Band) -> Vec<Series> {
-        let terms = Lane::of_band(band);
+        let terms = self.lanes_of(band);
         let series = |satellite: Satellite| {
             let parts = terms.iter().map(|&(lane, factor)| Some((self.lane(lane)?.of(satellite)?, factor)));
             let parts: Vec<(&Series, f64)> = parts.collect::<Option<_>>()?;
@@ -157,13 +163,13 @@ impl Estimate {
             };
             Series::centred(satellite, parts[0].0.datum, (0..self.times.len()).map(value).collect())
         };
-        let narrow = self.lane(Lane::narrow(band.system()));
-        narrow.into_iter().flat_map(|lane| &lane.series).filter_map(|narrow| series(narrow.satellite)).collect()
+        let reduced = self.lane(terms[0].0);
+        reduced.into_iter().flat_map(|lane| &lane.series).filter_map(|own| series(own.satellite)).collect()
     }
 
     /// Every value of every lane and band, a row each.
     pub fn to_csv(&self) -> String {
-        let lanes = self.lanes.iter().map(|lane| (lane.lane.to_string(), lane.series.clone()));
+        let lanes = self.lanes.iter().map(|lane| (lane.lane.key(), lane.series.clone()));
         let bands = self.bands().map(|band| (band.to_string(), self.band_series(band)));
         let mut csv = String::from("time,satellite,series,fcb_cycles,sigma_cycles,stations\n");
         for (name, all) in lanes.chain(bands) {

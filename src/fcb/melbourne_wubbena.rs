@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::circular;
 use super::lanes::Lane;
 use super::station::{Record, SignalName, StationAmbiguities, interval_start, lane_entry};
+use super::station_step::clock_pairs;
 use crate::formats::records::{Measurement, Observations};
 use crate::gnss::{Error, GpsTime, MAX_BANDS, Metres, SPEED_OF_LIGHT_M_S, Satellite, Signal};
 use crate::ppp::Options;
@@ -36,14 +37,14 @@ impl Block {
     }
 }
 
-/// The Melbourne-Wubbena combination in cycles: the difference of two phases less that of their narrow-lane code.
+/// The Melbourne-Wubbena combination in cycles: two phases' difference less their codes' mean, weighted by frequency.
 fn combination(pair: [&Measurement; 2], code_bias: impl Fn(Signal) -> Metres) -> Option<f64> {
     let [fa, fb] = pair.map(|measurement| measurement.band.frequency_hz());
     let [code_a, code_b] =
         pair.map(|measurement| measurement.code().map(|(signal, code)| (code - code_bias(signal)).0));
     let [phase_a, phase_b] = pair.map(|measurement| measurement.phase().filter(|_| !measurement.half_cycle));
-    let narrow_code_m = (fa * code_a? + fb * code_b?) / (fa + fb);
-    Some((phase_a?.1 - phase_b?.1).0 - narrow_code_m * (fa - fb) / SPEED_OF_LIGHT_M_S)
+    let mean_code_m = (fa * code_a? + fb * code_b?) / (fa + fb);
+    Some((phase_a?.1 - phase_b?.1).0 - mean_code_m * (fa - fb) / SPEED_OF_LIGHT_M_S)
 }
 
 /// Averages each pass of each satellite. Of the products only code biases are used, if there are any.
@@ -56,6 +57,8 @@ pub fn wide_lane_fractions(
 ) -> Result<StationAmbiguities, Error> {
     let mut station = StationAmbiguities::new(&observations.marker_name);
     station.xyz_m = observations.approximate_xyz_m.map(Into::into);
+    station.clock_pairs =
+        clock_pairs(products, observations.epochs.first().map(|epoch| epoch.time).unwrap_or_default());
     let mut blocks: BTreeMap<Satellite, [Vec<Block>; MAX_BANDS]> = BTreeMap::new();
     let wanted = |time| options.start.is_none_or(|start| time >= start) && options.end.is_none_or(|end| time < end);
     for epoch in observations.epochs.iter().filter(|epoch| wanted(epoch.time)) {
@@ -66,7 +69,9 @@ pub fn wide_lane_fractions(
                 continue;
             }
             let biases = products.biases_of(satellite, time);
-            for lane in Lane::all(satellite.system).take(options.bands.unwrap_or(MAX_BANDS)).skip(1) {
+            for lane in
+                Lane::on(station.clock_pairs.of(satellite.system)).take(options.bands.unwrap_or(MAX_BANDS)).skip(1)
+            {
                 let pair = lane.terms().map(|(band, _)| measurements.iter().find(|found| found.band == band));
                 let [Some(a), Some(b)] = pair else { continue };
                 let bias = |signal| biases.code(signal).value;
@@ -93,7 +98,7 @@ pub fn wide_lane_fractions(
         );
         return Err(Error::new("fcb-no-ambiguities", message));
     }
-    station.note_code_biases(products);
+    station.note_products(products);
     Ok(station)
 }
 

@@ -19,14 +19,9 @@ fn unmodelled_cycles(lane: Lane) -> f64 {
     [0.03, 0.03, 0.01][lane.index().min(2)]
 }
 
-/// How far a satellite's bias may wander from one interval to the next. The narrow lane also takes up orbit errors.
+/// How far a satellite's bias may wander from one interval to the next. Lane 0 also takes up orbit errors.
 fn walk_cycles(lane: Lane) -> f64 {
     [0.03, 0.01, 0.02][lane.index().min(2)]
-}
-
-/// Receivers delay BeiDou's second and third generation differently, so each gets a datum of its own.
-fn family(satellite: Satellite) -> u8 {
-    u8::from(satellite.system == System::BeiDou && satellite.prn > 18)
 }
 
 /// Adjusts a network of one station or more.
@@ -52,15 +47,17 @@ pub fn adjust(stations: &[StationAmbiguities]) -> Result<Estimate, Error> {
         stations: stations.iter().map(fit).collect(),
         notices: Vec::new(),
         basis,
+        clock_pairs: stations[0].clock_pairs.clone(),
         signals: stations.iter().flat_map(|station| &station.signals).map(|name| name.0).collect(),
         applied_code_biases,
     };
     for system in System::ALL {
+        let pair = estimate.clock_pairs.of(system);
         adjust_system(&mut estimate, &stations, system);
         let sound =
-            stations.iter().zip(&estimate.stations).filter(|(_, fit)| !fit.outlying.contains(&Lane::wide(system)));
+            stations.iter().zip(&estimate.stations).filter(|(_, fit)| !fit.outlying.contains(&Lane::wide(pair)));
         let sound: Vec<_> = sound.map(|(station, _)| *station).collect();
-        estimate.code_biases.extend(system.bands().skip(2).flat_map(|band| adjust_code_biases(&sound, band)));
+        estimate.code_biases.extend(Lane::on(pair).skip(2).flat_map(|lane| adjust_code_biases(&sound, lane.band())));
     }
     if estimate.lanes.is_empty() {
         let message = "No station has two satellites of a system with converged ambiguities at the same time. Give at \
@@ -91,6 +88,9 @@ fn common_products(stations: &[StationAmbiguities]) -> Result<(Option<Basis>, Ve
         let (name, this, that) = (&station.station, describe(station), describe(first));
         if this != that {
             return Err(mismatch(format!("{name} was solved with {this}, but {} with {that}", first.station)));
+        }
+        if station.clock_pairs != first.clock_pairs {
+            return Err(mismatch(format!("The clocks of {name} refer to other bands than those of {}", first.station)));
         }
         if let (Some(all), Some(own)) = (&mut basis, &station.basis) {
             all.clock_files.extend(own.clock_files.iter().cloned());
@@ -129,7 +129,7 @@ fn refuse_repeats(stations: &[&StationAmbiguities]) -> Result<(), Error> {
 
 /// Codes of one band differ by up to half a wide-lane cycle, satellite by satellite, unless a product corrects them.
 fn mixed_codes(estimate: &Estimate) -> Option<Notice> {
-    let signals: Vec<_> = estimate.signals.iter().filter(|signal| signal.band.index() < 2).collect();
+    let signals: Vec<_> = estimate.signals.iter().filter(|signal| estimate.clock_pairs.contains(signal.band)).collect();
     let corrected = |signal| estimate.applied_code_biases.iter().any(|bias| bias.published && bias.signal.0 == signal);
     let mixed = (signals.chunk_by(|a, b| a.band == b.band))
         .filter(|modes| modes.len() > 1 && !modes.iter().all(|&&signal| corrected(signal)))
@@ -148,6 +148,8 @@ struct Sighting<'a> {
     station: u32,
     interval: u32,
     satellite: u32,
+    /// Receivers delay BeiDou's second and third generation differently, so each gets a datum of its own.
+    family: u8,
     /// Set once the wide lane is adjusted, where it fitted.
     wide_lane_residual: Option<f32>,
 }
@@ -161,8 +163,7 @@ impl Sighting<'_> {
         // Fading a station in and out with the elevation also keeps the series free of steps.
         let sine = self.record.elevation_deg.map_or(0.5, |elevation| elevation.max(3.0).to_radians().sin());
         let unmodelled = unmodelled_cycles(lane) as f32 * (0.5 + 0.5 / (sine * sine)).sqrt();
-        let Self { station, interval, satellite, .. } = *self;
-        let family = family(self.record.satellite);
+        let Self { station, interval, satellite, family, .. } = *self;
         let fraction = Fraction { station, interval, satellite, family, cycles, sigma: sigma.hypot(unmodelled) };
         (f64::from(sigma) < LARGEST_SIGMA_CYCLES).then_some(fraction)
     }
@@ -181,13 +182,14 @@ fn adjust_system(estimate: &mut Estimate, stations: &[&StationAmbiguities], syst
             station,
             interval: estimate.times.partition_point(|&time| time < record.time) as u32,
             satellite: satellites.partition_point(|&satellite| satellite < record.satellite) as u32,
+            family: stations[station as usize].is_beidou_3(record.satellite).into(),
             wide_lane_residual: None,
         })
         .collect();
     sightings.sort_by_key(|sighting| (sighting.interval, sighting.station, sighting.satellite));
 
-    let wide = Lane::wide(system);
-    for lane in [wide].into_iter().chain(Lane::all(system).filter(|&lane| lane != wide)) {
+    let wide = Lane::wide(estimate.clock_pairs.of(system));
+    for lane in [wide].into_iter().chain(Lane::on(wide.pair()).filter(|&lane| lane != wide)) {
         let coupled = lane != wide && estimate.basis.is_some();
         let usable = |(index, sighting): (usize, &Sighting)| Some((index, sighting.fraction(lane, coupled)?));
         let (sources, fractions): (Vec<usize>, Vec<Fraction>) = sightings.iter().enumerate().filter_map(usable).unzip();
@@ -211,7 +213,9 @@ fn adjust_system(estimate: &mut Estimate, stations: &[&StationAmbiguities], syst
                     residual.filter(|r| f64::from(r.abs()) < LARGEST_RESIDUAL_CYCLES);
             }
         }
-        record_lane(estimate, lane, &satellites, &adjusted, Residuals::of(residuals.flatten().map(f64::from)));
+        let families = fractions.iter().map(|fraction| fraction.family).collect::<BTreeSet<_>>().len();
+        let residuals = Residuals::of(residuals.flatten().map(f64::from));
+        record_lane(estimate, lane, &satellites, families, &adjusted, residuals);
     }
 }
 
@@ -220,10 +224,11 @@ fn record_lane(
     estimate: &mut Estimate,
     lane: Lane,
     satellites: &[Satellite],
+    families: usize,
     adjusted: &Adjusted,
     residuals: Residuals,
 ) {
-    let earlier_datums = estimate.lane(Lane::wide(lane.system())).map_or(Vec::new(), |wide| wide.datums.clone());
+    let earlier_datums = estimate.lane(Lane::wide(lane.pair())).map_or(Vec::new(), |wide| wide.datums.clone());
     let merit = |&s: &usize| {
         let observed = adjusted.values.iter().map(|values| values[s]).filter(|value| value.stations > 0);
         let weight: f64 = observed.clone().map(|value| value.sigma_cycles.powi(-2)).sum();
@@ -256,7 +261,7 @@ fn record_lane(
             estimate.notices.push(Notice::warning("fcb-station-outlying", message));
         }
     }
-    if adjusted.groups.len() > datums.iter().copied().map(family).collect::<BTreeSet<_>>().len() {
+    if adjusted.groups.len() > families {
         let names = |group: &Vec<usize>| {
             BTreeSet::from_iter(group).iter().map(|&&s| satellites[s].to_string()).collect::<Vec<_>>().join(" ")
         };

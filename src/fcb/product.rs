@@ -7,7 +7,7 @@ use super::lanes::Lane;
 use super::station::{AppliedCodeBias, INTERVAL_S};
 use crate::formats::bias_sinex;
 use crate::formats::records::{BiasFile, BiasRow, Observable};
-use crate::gnss::{Cycles, Error, Metres, Satellite, Signal, Span};
+use crate::gnss::{Cycles, Error, Metres, Satellite, Signal, Span, System};
 
 /// The agency code of Trilane's products.
 const AGENCY: &str = "TRL";
@@ -20,8 +20,8 @@ impl Estimate {
     /// Phase rows for each interval, with the code rows that they assume.
     pub fn bias_file(&self, name: &str) -> Result<BiasFile, Error> {
         let (Some(basis), Some(_)) = (&self.basis, self.bands().next()) else {
-            let message = "Only wide lanes were estimated, and phase biases also need the narrow lane. Add orbits and \
-                           clocks, and at least half an hour of observations.";
+            let message = "Only wide lanes were estimated, and phase biases also need the ionosphere-reduced lane. Add \
+                           orbits and clocks, and at least half an hour of observations.";
             return Err(Error::new("fcb-no-narrow-lane", message));
         };
         let mut rows = self.code_rows();
@@ -50,6 +50,12 @@ impl Estimate {
             agency: AGENCY.into(),
             antenna_model: basis.antenna_model.clone(),
             clock_product: Some((basis.clock_agency.clone(), basis.clock_files.join(" "))),
+            clock_pairs: System::ALL
+                .into_iter()
+                .filter(|&system| rows.iter().any(|row| row.satellite.system == system))
+                .map(|system| self.clock_pairs.of(system))
+                .collect(),
+            vehicles: Vec::new(),
             rows,
         })
     }
@@ -67,9 +73,9 @@ impl Estimate {
     fn code_rows(&self) -> Vec<BiasRow> {
         let code_row = |applied: &AppliedCodeBias| {
             let (satellite, signal) = (applied.satellite, applied.signal.0);
-            self.lane(Lane::wide(satellite.system))?.of(satellite)?;
+            self.lane(Lane::wide(self.clock_pairs.of(satellite.system)))?.of(satellite)?;
             let (mut value, mut sigma) = (Metres(applied.bias_m), None);
-            if !applied.published && signal.band.index() >= 2 {
+            if !applied.published && !self.clock_pairs.contains(signal.band) {
                 let rest =
                     self.code_biases.iter().find(|bias| (bias.satellite, bias.band) == (satellite, signal.band))?;
                 (value, sigma) = (value + rest.value, Some(rest.sigma));

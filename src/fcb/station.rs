@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::lanes::Lane;
 use crate::gnss::{Band, Error, GpsTime, MAX_BANDS, Notice, Satellite, Signal, Span, System};
 use crate::ppp::Options;
 
@@ -22,8 +23,14 @@ pub struct StationAmbiguities {
     pub xyz_m: Option<[f64; 3]>,
     /// The position was given, not estimated.
     pub held: bool,
-    /// `None` for Melbourne-Wubbena fractions, which need no clocks and have no narrow lane.
+    /// `None` for Melbourne-Wubbena fractions, which need no clocks and give only wide and extra-wide lanes.
     pub(super) basis: Option<Basis>,
+    /// The clocks' pairs that the lanes are formed on.
+    #[serde(default, skip_serializing_if = "ClockPairs::are_usual")]
+    pub(super) clock_pairs: ClockPairs,
+    /// Those of its satellites that are BeiDou-3. Older files lack this, and told them by their numbers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) beidou_3: Option<BTreeSet<Satellite>>,
     /// The codes that the station tracked.
     pub(super) signals: BTreeSet<SignalName>,
     /// The code biases that the fractions assume.
@@ -39,6 +46,33 @@ pub struct Basis {
     pub clock_agency: String,
     pub clock_files: Vec<String>,
     pub antenna_model: Option<String>,
+}
+
+/// The clocks' pairs of bands that are not their system's usual one, each band by its preferred signal.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct ClockPairs(Vec<[SignalName; 2]>);
+
+impl ClockPairs {
+    pub fn new(pairs: impl IntoIterator<Item = [Band; 2]>) -> Self {
+        let unusual = pairs.into_iter().filter(|&pair| pair != pair[0].system().clock_pair());
+        Self(unusual.map(|pair| pair.map(|band| SignalName(Signal { band, mode: band.modes()[0] }))).collect())
+    }
+
+    fn all(&self) -> impl Iterator<Item = [Band; 2]> {
+        self.0.iter().map(|pair| pair.map(|name| name.0.band))
+    }
+
+    fn are_usual(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn of(&self, system: System) -> [Band; 2] {
+        self.all().find(|pair| pair[0].system() == system).unwrap_or(system.clock_pair())
+    }
+
+    pub fn contains(&self, band: Band) -> bool {
+        self.of(band.system()).contains(&band)
+    }
 }
 
 /// A signal written with its system, as in `E5Q`.
@@ -117,12 +151,19 @@ impl StationAmbiguities {
             xyz_m: None,
             held: false,
             basis: None,
+            clock_pairs: ClockPairs::default(),
+            beidou_3: None,
             signals: BTreeSet::new(),
             applied_code_biases: Vec::new(),
             estimated_code_biases: Vec::new(),
             warnings: Vec::new(),
             records: Vec::new(),
         }
+    }
+
+    pub(super) fn is_beidou_3(&self, satellite: Satellite) -> bool {
+        let by_number = satellite.system == System::BeiDou && satellite.prn > 18;
+        self.beidou_3.as_ref().map_or(by_number, |satellites| satellites.contains(&satellite))
     }
 
     /// Whether a file that starts with these bytes is one of these.
@@ -148,7 +189,9 @@ impl StationAmbiguities {
         let wanted = |system: System| options.systems.as_ref().is_none_or(|letters| letters.contains(system.letter()));
         self.records.retain(|record| wanted(record.satellite.system) && span.contains(record.time));
         self.records.iter_mut().flat_map(|record| record.lanes.iter_mut().skip(bands)).for_each(|lane| *lane = None);
-        self.applied_code_biases.retain(|bias| bias.signal.0.band.index() < bands);
+        let is_kept =
+            |band: Band| Lane::on(self.clock_pairs.of(band.system())).take(bands).any(|lane| lane.band() == band);
+        self.applied_code_biases.retain(|bias| is_kept(bias.signal.0.band));
     }
 
     pub fn to_json(&self) -> String {
@@ -177,6 +220,9 @@ impl StationAmbiguities {
     }
 
     fn check(&self) -> Result<(), String> {
+        if self.clock_pairs.all().any(|[a, b]| a.system() != b.system() || a.frequency_hz() <= b.frequency_hz()) {
+            return Err("an impossible pair of bands for the clocks".into());
+        }
         let mut seen = BTreeSet::new();
         for Record { time, satellite, lanes, elevation_deg, .. } in &self.records {
             let in_range = lanes.iter().flatten().all(|[cycles, sigma]| cycles.abs() <= 0.5 && *sigma >= 0.0)

@@ -7,11 +7,11 @@ use nalgebra::DVector;
 use super::known::KnownPositions;
 use super::lanes::Lane;
 use super::station::{
-    AppliedCodeBias, Basis, EstimatedCodeBias, INTERVAL_S, Record, SignalName, StationAmbiguities, interval_start,
-    lane_entry,
+    AppliedCodeBias, Basis, ClockPairs, EstimatedCodeBias, INTERVAL_S, Record, SignalName, StationAmbiguities,
+    interval_start, lane_entry,
 };
 use crate::formats::records::Observations;
-use crate::gnss::{Band, Error, GpsTime, MAX_BANDS, Notice, Satellite, Signal, Span};
+use crate::gnss::{Band, Error, GpsTime, MAX_BANDS, Notice, Satellite, Signal, Span, System};
 use crate::ppp::{AmbiguitySample, Options, float_ambiguities};
 use crate::products::{CodeBiasOrigin, Products};
 
@@ -31,7 +31,9 @@ pub fn solve_station(
     station.xyz_m = Some(known_xyz_m.unwrap_or(float.xyz_m).into());
     station.held = known_xyz_m.is_some();
     station.warnings = notice.flatten().into_iter().chain(float.notices).collect();
-    station.records = records(&float.samples);
+    station.clock_pairs = clock_pairs(products, float.samples.first().map(|sample| sample.start).unwrap_or_default());
+    station.records = records(&float.samples, &station.clock_pairs);
+    station.warnings.extend(without_pair(&float.samples, &station));
     let times = || station.records.iter().map(|record| record.time);
     let (Some(start), Some(last)) = (times().min(), times().max()) else {
         let message = format!(
@@ -43,9 +45,28 @@ pub fn solve_station(
     };
     station.basis = Some(basis(products, Span { start, end: last + INTERVAL_S }));
     station.signals = float.samples.iter().flat_map(|sample| &sample.bands).map(|band| SignalName(band.code)).collect();
-    station.estimated_code_biases = estimated_code_biases(&float.samples);
-    station.note_code_biases(products);
+    station.estimated_code_biases = estimated_code_biases(&float.samples, &station.clock_pairs);
+    station.note_products(products);
     Ok(station)
+}
+
+/// FCBs of one system share their lanes, which are those of its newest satellites.
+pub(super) fn clock_pairs(products: &Products, time: GpsTime) -> ClockPairs {
+    ClockPairs::new(System::ALL.map(|system| products.newest_clock_pair(system, time)))
+}
+
+/// Names the satellites that were tracked on two bands or more, but never on the clocks' pair.
+fn without_pair(samples: &[AmbiguitySample], station: &StationAmbiguities) -> Vec<Notice> {
+    let mut left_out: BTreeSet<Satellite> = samples.iter().map(|sample| sample.satellite).collect();
+    for record in &station.records {
+        left_out.remove(&record.satellite);
+    }
+    let notice = |own: &[Satellite]| {
+        let [first, second] = station.clock_pairs.of(own[0].system).map(Band::name);
+        let names = own.iter().map(Satellite::to_string).collect::<Vec<_>>().join(", ");
+        Notice::note("fcb-pair-missing", format!("Left out as not tracked on both {first} and {second}: {names}."))
+    };
+    Vec::from_iter(left_out).chunk_by(|a, b| a.system == b.system).map(notice).collect()
 }
 
 fn basis(products: &Products, span: Span) -> Basis {
@@ -54,7 +75,7 @@ fn basis(products: &Products, span: Span) -> Basis {
     let in_use: Vec<_> = products.clock_files.iter().filter(|file| file.span.overlaps(inner)).collect();
     // Orbit files come last, and their clocks count only where there is no clock file.
     let of_best_kind = in_use.iter().filter(|file| file.frame.is_empty() == in_use[0].frame.is_empty());
-    let calibrated = crate::gnss::System::ALL.into_iter().any(|system| products.antennas.has_satellites_of(system));
+    let calibrated = System::ALL.into_iter().any(|system| products.antennas.has_satellites_of(system));
     Basis {
         clock_agency: in_use.first().map_or(String::new(), |file| file.agency.clone()),
         clock_files: of_best_kind.map(|file| file.name.clone()).collect(),
@@ -63,10 +84,10 @@ fn basis(products: &Products, span: Span) -> Basis {
 }
 
 /// The fraction of each lane, with the sigma that is left once the wide lane is known.
-fn lanes(sample: &AmbiguitySample) -> [Option<[f32; 2]>; MAX_BANDS] {
+fn lanes(sample: &AmbiguitySample, pair: [Band; 2]) -> [Option<[f32; 2]>; MAX_BANDS] {
     let ambiguity = |band: Band| sample.bands.iter().find(|own| own.band == band).map(|own| own.ambiguity.0);
     let mut entries = [None; MAX_BANDS];
-    for lane in Lane::all(sample.satellite.system) {
+    for lane in Lane::on(pair) {
         let weights = DVector::from_iterator(
             sample.bands.len(),
             sample.bands.iter().map(|own| lane.conditioned()[own.band.index()]),
@@ -78,7 +99,7 @@ fn lanes(sample: &AmbiguitySample) -> [Option<[f32; 2]>; MAX_BANDS] {
 }
 
 /// For each interval and satellite, the sample with the best wide lane; of like ones, the highest.
-fn records(samples: &[AmbiguitySample]) -> Vec<Record> {
+fn records(samples: &[AmbiguitySample], pairs: &ClockPairs) -> Vec<Record> {
     let mut arcs: BTreeMap<Satellite, (GpsTime, u32)> = BTreeMap::new();
     let mut records: BTreeMap<(GpsTime, Satellite), Record> = BTreeMap::new();
     let merit = |record: &Record| {
@@ -86,8 +107,8 @@ fn records(samples: &[AmbiguitySample]) -> Vec<Record> {
         (-wide_sigma, record.lanes.iter().flatten().count(), record.elevation_deg)
     };
     for sample in samples {
-        let (lanes, satellite) = (lanes(sample), sample.satellite);
-        let pair_start = sample.bands.iter().take(2).map(|own| own.arc_start).max();
+        let (lanes, satellite) = (lanes(sample, pairs.of(sample.satellite.system)), sample.satellite);
+        let pair_start = sample.bands.iter().filter(|own| pairs.contains(own.band)).map(|own| own.arc_start).max();
         let (Some(started), Some(_)) = (pair_start, lanes[1]) else { continue };
         let (arc_start, arc) = arcs.entry(satellite).or_insert((started, 0));
         *arc += u32::from(std::mem::replace(arc_start, started) != started);
@@ -102,10 +123,10 @@ fn records(samples: &[AmbiguitySample]) -> Vec<Record> {
 }
 
 /// The weighted mean over a satellite's passes. A band whose bias the filter took as given has no error to report.
-fn estimated_code_biases(samples: &[AmbiguitySample]) -> Vec<EstimatedCodeBias> {
+fn estimated_code_biases(samples: &[AmbiguitySample], pairs: &ClockPairs) -> Vec<EstimatedCodeBias> {
     let mut sums: BTreeMap<(Satellite, Band), (Signal, f64, f64, f64)> = BTreeMap::new();
     for sample in samples {
-        for own in sample.bands.iter().filter(|own| own.band.index() >= 2) {
+        for own in sample.bands.iter().filter(|own| !pairs.contains(own.band)) {
             let (error_m, sigma_m) = own.code_bias_error.map_or((0.0, 0.0), |(error, sigma)| (error.0, sigma.0));
             let weight = 1.0 / (sigma_m * sigma_m + 1e-4);
             let (_, sum, weights, best_sigma_m) =
@@ -128,8 +149,16 @@ fn rounded_m(metres: f64) -> f64 {
 }
 
 impl StationAmbiguities {
+    /// Notes what the adjustment needs to know of the products that the records were made with.
+    pub(super) fn note_products(&mut self, products: &Products) {
+        let beidou = self.records.iter().filter(|record| record.satellite.system == System::BeiDou);
+        let third = beidou.clone().filter(|record| products.group(record.satellite, record.time).is_beidou_3);
+        self.beidou_3 = (beidou.count() > 0).then(|| third.map(|record| record.satellite).collect());
+        self.note_code_biases(products);
+    }
+
     /// Notes the code biases that the fractions assume: of the tracked signals, and of those that users may track.
-    pub(super) fn note_code_biases(&mut self, products: &Products) {
+    fn note_code_biases(&mut self, products: &Products) {
         let seen: BTreeSet<_> =
             self.records.iter().map(|record| (record.satellite, record.time.start_of_day())).collect();
         let bands: BTreeSet<Band> = self.signals.iter().map(|signal| signal.0.band).collect();

@@ -93,8 +93,8 @@ fn every_system_is_recovered_through_wraps_risings_and_settings() {
         let estimate = adjust(&network(system, 24, in_turn)).unwrap();
         assert!(worst_miss(&estimate) < 0.02 && largest_step(&estimate) < 0.08, "{system}");
         assert_eq!(codes(&estimate), [""; 0]);
-        // Without the wide lane's help, GPS's narrow lane would keep half of its 0.05 cycle.
-        assert!(estimate.lane(Lane::narrow(system)).unwrap().residuals.rms_cycles < 0.015, "{system}");
+        // Without the wide lane's help, GPS's reduced lane would keep half of its 0.05 cycle.
+        assert!(estimate.lane(Lane::reduced(system.clock_pair())).unwrap().residuals.rms_cycles < 0.015, "{system}");
         for lane in &estimate.lanes {
             assert!(lane.of(lane.datums[0]).unwrap().values.iter().all(|value| value.unwrap().cycles == 0.0));
             let value = lane.series[0].values[0].unwrap();

@@ -71,7 +71,9 @@ fn apply(line: Line, antenna: &mut Antenna, grid: &mut Grid, open: &mut Option<A
     if line.is_blank() || line.labelled("COMMENT").is_some() {
     } else if let Some(pattern) = open {
         if line.labelled("END OF FREQUENCY").is_some() {
-            let is_whole = !pattern.variation_m.is_empty() && pattern.variation_by_azimuth_m.len() == grid.azimuth_rows;
+            // Some files declare an azimuth step and give only the row that holds for all azimuths.
+            let azimuth_rows = pattern.variation_by_azimuth_m.len();
+            let is_whole = !pattern.variation_m.is_empty() && [0, grid.azimuth_rows].contains(&azimuth_rows);
             antenna.patterns.push(open.take().filter(|_| is_whole)?);
         } else if let Some(content) = line.labelled("NORTH / EAST / UP") {
             pattern.offset_m = Vec3::from(content.words_from(0).numbers::<3>()?) * 1e-3;

@@ -15,7 +15,8 @@ const USERS: usize = 3;
 const RADIUS_M: f64 = 1200e3;
 /// Lower satellites have short arcs, whose floats say little.
 const LOWEST_DEG: f64 = 15.0;
-const LANES: [(&str, &str); 3] = [("narrow", "Narrow lane"), ("wide", "Wide lane"), ("extra-wide", "Extra-wide lane")];
+const LANES: [(&str, &str); 3] =
+    [("narrow", "Ionosphere-reduced lane"), ("wide", "Wide lane"), ("extra-wide", "Extra-wide lane")];
 
 /// A user's float ambiguity in one lane and interval.
 struct Float {
@@ -217,18 +218,21 @@ fn ask(sheet: &mut Sheet, lanes: &[&LaneEstimate], fractions: &[[Residuals; 3]],
         .series
         .iter()
         .filter_map(|own| Some((own.satellite, mean(0, own.satellite)?, mean(1, own.satellite)?)));
-    if let Some((satellite, narrow, wide)) = candidates.find(|(_, _, wide)| wide.abs() > 0.1) {
+    if let Some((satellite, reduced, wide)) = candidates.find(|(_, _, wide)| wide.abs() > 0.1) {
         let (first, multiple) = lanes[0].lane.terms()[0];
-        let [narrow_text, wide_text] = [narrow, wide].map(|cycles| decimal(cycles, 2));
+        let [reduced_text, wide_text] = [reduced, wide].map(|cycles| decimal(cycles, 2));
         let prompt = format!(
-            "The network gives {satellite} a narrow-lane FCB of {narrow_text} cycle, for ({multiple}, \u{2212}{}, 0), \
-             and a wide-lane FCB of {wide_text}. What is its FCB on {}, whole cycles included?",
+            "The network gives {satellite} an FCB of {reduced_text} cycle on the ionosphere-reduced lane \
+             ({multiple}, \u{2212}{}, 0), and a wide-lane FCB of {wide_text}. What is its FCB on {}, whole cycles included?",
             multiple - 1.0,
             first.name()
         );
-        let cycles = Lane::of_band(first).iter().map(|(lane, factor)| factor * [narrow, wide][lane.index()]).sum();
+        let cycles = Lane::of_band(lanes[0].lane.pair(), first)
+            .iter()
+            .map(|(lane, factor)| factor * [reduced, wide][lane.index()])
+            .sum();
         sheet.ask(Question::number("band", &prompt, "cycles", cycles, 0.02).teach(
-            "Take as many wide lanes from the narrow lane as it needs to cancel the second band.",
+            "Take as many wide lanes from the reduced lane as it needs to cancel the second band.",
             "The wide lane's error is multiplied too, so the FCB of a band is noisier than that of any lane. The \
              errors cancel again when a user forms the lanes.",
         ));

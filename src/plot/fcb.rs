@@ -112,9 +112,9 @@ pub fn residual_chart(lane: &LaneEstimate) -> Chart {
 /// The map, then the lanes, the bands and the residuals, each with a name fit for a file.
 pub fn estimate_charts(estimate: &Estimate) -> Vec<(String, Chart)> {
     let name = |kind: &str, of: String| format!("{kind}-{}", of.to_lowercase().replace(' ', "-"));
-    let lanes = estimate.lanes.iter().map(|lane| (name("lane", lane.lane.to_string()), lane_chart(estimate, lane)));
+    let lanes = estimate.lanes.iter().map(|lane| (name("lane", lane.lane.key()), lane_chart(estimate, lane)));
     let bands = estimate.bands().map(|band| (name("band", band.to_string()), band_chart(estimate, band)));
-    let residuals = estimate.lanes.iter().map(|lane| (name("residuals", lane.lane.to_string()), residual_chart(lane)));
+    let residuals = estimate.lanes.iter().map(|lane| (name("residuals", lane.lane.key()), residual_chart(lane)));
     [("stations".into(), network_map(estimate))].into_iter().chain(lanes).chain(bands).chain(residuals).collect()
 }
 

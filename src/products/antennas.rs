@@ -1,9 +1,9 @@
 //! Antenna calibrations by satellite or by name, with a pattern for every band.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::formats::records::{Antenna, AntennaFile, AntennaPattern};
-use crate::gnss::{Band, GpsTime, MAX_BANDS, Satellite, System};
+use crate::formats::records::{Antenna, AntennaFile, AntennaPattern, Vehicle};
+use crate::gnss::{Band, GpsTime, MAX_BANDS, Notice, Satellite, System};
 
 /// An antenna with a pattern chosen for each band.
 #[derive(Clone, Debug)]
@@ -81,6 +81,46 @@ impl Antennas {
         self.satellites.get(&satellite)?.iter().find(|calibration| calibration.antenna.valid.contains(time))
     }
 
+    /// Where the products name another vehicle for a satellite than the antenna file does, the file is from before
+    /// the number changed hands. The vehicle then gets its own calibration if the file has it, and none otherwise.
+    pub(super) fn follow(&mut self, vehicles: &[Vehicle]) -> Option<Notice> {
+        let (mut moved, mut lost) = (BTreeSet::new(), BTreeSet::new());
+        for Vehicle { satellite, svn, span } in vehicles {
+            let entries = self.satellites.get(satellite).into_iter().flatten().map(|own| &own.antenna);
+            // Old files number some vehicles in their own way, such as CI01.
+            let is_comparable = |other: &str| other.get(..1) == svn.get(..1) && other[1..].parse::<u16>().is_ok();
+            let mut current = entries.filter(|antenna| antenna.valid.overlaps(*span)).peekable();
+            if current.peek().is_none() || current.any(|antenna| antenna.svn == *svn || !is_comparable(&antenna.svn)) {
+                continue;
+            }
+            let of_vehicle = self.satellites.values().flatten().filter(|own| own.antenna.svn == *svn);
+            let begun = of_vehicle.filter(|own| own.antenna.valid.start < span.end);
+            let right = begun.max_by_key(|own| own.antenna.valid.start).cloned();
+            let entries = self.satellites.entry(*satellite).or_default();
+            for Antenna { valid, .. } in entries.iter_mut().map(|own| &mut own.antenna) {
+                valid.end = if valid.overlaps(*span) { span.start } else { valid.end };
+            }
+            if right.is_some() { &mut moved } else { &mut lost }.insert(satellite.to_string());
+            entries.extend(right.map(|own| Calibration {
+                antenna: Antenna { satellite: Some(*satellite), valid: *span, ..own.antenna },
+                ..own
+            }));
+        }
+        let sentence = |names: BTreeSet<String>, opening: &str| {
+            (!names.is_empty()).then(|| format!(" {opening}: {}.", Vec::from_iter(names).join(", ")))
+        };
+        let outcomes = [
+            sentence(moved, "These take their vehicle's calibration from its earlier number"),
+            sentence(lost, "These have no calibration, and are left out"),
+        ];
+        let outcomes: String = outcomes.into_iter().flatten().collect();
+        let message = format!(
+            "The antenna file has other vehicles under some satellites' numbers than the products have.{outcomes} \
+             Use the antenna file that the products name, or a later one."
+        );
+        (!outcomes.is_empty()).then(|| Notice::warning("antenna-file-outdated", message))
+    }
+
     pub fn has_satellites(&self) -> bool {
         !self.satellites.is_empty()
     }
@@ -91,6 +131,11 @@ impl Antennas {
 
     pub fn receiver(&self, model: &str, radome: &str) -> Option<&Calibration> {
         self.receivers.get(&(model.into(), radome.into()))
+    }
+
+    /// The model and radome of each receiver antenna, in order.
+    pub(super) fn receiver_names(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.receivers.keys().map(|(model, radome)| (model.as_str(), radome.as_str()))
     }
 }
 

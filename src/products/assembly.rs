@@ -2,15 +2,15 @@
 
 use super::antennas::Antennas;
 use super::bias_sources::BiasSource;
-use super::biases::{Biases, SatelliteBiases};
+use super::biases::{Biases, SatelliteBiases, extend_m};
 use super::centre::{centre, differ, latency_rank, series};
 use super::clocks::Clocks;
 use super::orbits::Orbits;
 use super::{Attitudes, Broadcast, IonosphereMaps, PoleSeries};
 use crate::formats::records::{
-    AntennaFile, BiasFile, ClockFile, LaneBiasFile, OceanLoadingSite, OrbitFile, ProductFiles, WeatherGrid,
+    AntennaFile, BiasFile, ClockFile, LaneBiasFile, OceanLoadingSite, OrbitFile, ProductFiles, Vehicle, WeatherGrid,
 };
-use crate::gnss::{GpsTime, MAX_BANDS, Notice, Satellite, Span, System};
+use crate::gnss::{Band, GpsTime, MAX_BANDS, Notice, Satellite, Span, System};
 
 /// An orbit or clock file that is in use.
 #[derive(Clone, Debug)]
@@ -74,6 +74,10 @@ pub struct Products {
     pub clock_files: Vec<Provenance>,
     /// The satellite antennas' `SINEX CODE`, such as `IGS20_2405`.
     pub antenna_model: Option<String>,
+    /// The pairs of bands that the clocks' own bias files say they refer to, best first.
+    pub(super) clock_pairs: Vec<(Span, [Band; 2])>,
+    /// The spacecraft behind the satellites' numbers, as those files name them, by satellite.
+    pub(super) vehicles: Vec<Vehicle>,
     /// The kind, name and span of each dated file that a run can do without.
     optional_files: Vec<(&'static str, String, Span)>,
     /// What was set aside, and why.
@@ -110,6 +114,18 @@ impl Products {
             (source.broadcast, !source.has_phases(), source.clock_file.is_none(), latency_rank(&source.name))
         });
 
+        let of_clocks = || sources.iter().filter(|source| belongs_to_clocks(source, &clock_files));
+        let dated_pairs = |source: &BiasSource| {
+            source
+                .span()
+                .into_iter()
+                .flat_map(|span| source.clock_pairs.iter().map(move |&pair| (span, pair)))
+                .collect::<Vec<_>>()
+        };
+        let clock_pairs = of_clocks().flat_map(dated_pairs).collect();
+        let mut vehicles: Vec<Vehicle> = of_clocks().flat_map(|source| source.vehicles.iter().cloned()).collect();
+        vehicles.sort_by_key(|vehicle| vehicle.satellite);
+
         let mut optional_files = Vec::new();
         optional_files.extend(clock_files[..clocks.len()].iter().map(|file| ("clocks", file.name.clone(), file.span)));
         optional_files.extend(
@@ -127,20 +143,25 @@ impl Products {
 
         let wanted = clock_files.iter().find_map(|file| antenna_generation(file.antenna_model.as_deref()?));
         antennas.sort_by_key(|file| satellite_model(file).and_then(antenna_generation) != wanted);
+        let antenna_model = antennas.iter().find_map(satellite_model).map(str::to_owned);
+        let mut antennas = Antennas::new(antennas);
+        notices.extend(antennas.follow(&vehicles));
         Self {
             orbits: Orbits::new(&orbits),
             clocks: Clocks::new(clocks, &orbits),
             broadcast,
             attitudes: Attitudes::new(files.attitudes),
             biases: Biases { sources },
-            antenna_model: antennas.iter().find_map(satellite_model).map(str::to_owned),
-            antennas: Antennas::new(antennas),
+            antenna_model,
+            antennas,
             ocean_loading: files.ocean_loading,
             pole: PoleSeries::new(files.earth_rotation),
             ionosphere: IonosphereMaps::new(files.ionosphere),
             weather_grid: files.weather_grid,
             orbit_files,
             clock_files,
+            clock_pairs,
+            vehicles,
             optional_files,
             notices,
         }
@@ -159,17 +180,16 @@ impl Products {
     pub fn biases_of(&self, satellite: Satellite, time: GpsTime) -> SatelliteBiases<'_> {
         // The mean cosine of the nadir angle over a pass.
         const PROJECTION: f64 = 0.985;
+        let pair = self.clock_pair(self.group(satellite, time), time);
         let mut antenna_m = [0.0; MAX_BANDS];
         if let Some(calibration) = self.antennas.satellite(satellite, time) {
             let range_m = |band| -PROJECTION * calibration.pattern(band).offset_m.z;
-            let [first, second] = satellite.system.clock_pair();
-            let ionosphere_free_m =
-                range_m(first) - (range_m(second) - range_m(first)) / (second.ionosphere_factor() - 1.0);
+            let ionosphere_free_m = extend_m(pair, pair.map(range_m), 0.0);
             for band in satellite.system.bands() {
                 antenna_m[band.index()] = range_m(band) - ionosphere_free_m;
             }
         }
-        self.biases.of(satellite, time, antenna_m)
+        self.biases.of(satellite, time, pair, antenna_m)
     }
 }
 
@@ -202,6 +222,15 @@ fn bias_sources(biases: &[BiasFile], lanes: &[LaneBiasFile], notices: &mut Vec<N
     }
     sources.push(BiasSource::relative(biases));
     sources
+}
+
+/// What a bias file says of the clocks' pair and of the vehicles counts only if it was made with the clocks in use.
+fn belongs_to_clocks(source: &BiasSource, clocks: &[Provenance]) -> bool {
+    let same_centre = |agency: &str| {
+        agency == source.clock_agency || centre(agency).is_some_and(|own| centre(&source.clock_agency) == Some(own))
+    };
+    let Some(span) = source.span() else { return false };
+    clocks.iter().any(|clock| clock.span.overlaps(span) && (source.has_phases() || same_centre(&clock.agency)))
 }
 
 /// Adds a file to those in use unless another centre already covers its time.

@@ -2,7 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::formats::records::{BiasFile, BiasRow, Ephemeris, LaneBiasFile, LaneBiasRow, Observable, PublishedLane};
+use super::mode_sets::unite_mode_sets;
+use crate::formats::records::{
+    BiasFile, BiasRow, Ephemeris, LaneBiasFile, LaneBiasRow, Observable, PublishedLane, Vehicle,
+};
 use crate::gnss::{Band, Cycles, GpsTime, Metres, SPEED_OF_LIGHT_M_S, Satellite, Signal, Span, System};
 
 /// One product's absolute biases.
@@ -17,6 +20,9 @@ pub struct BiasSource {
     pub broadcast: bool,
     /// The clock file that a product of Trilane's was made with.
     pub clock_file: Option<String>,
+    /// The pairs of bands that it says the clocks refer to.
+    pub clock_pairs: Vec<[Band; 2]>,
+    pub vehicles: Vec<Vehicle>,
     /// Sorted by observable, then by time.
     rows: BTreeMap<Satellite, Vec<BiasRow>>,
 }
@@ -37,6 +43,7 @@ impl BiasSource {
             rows.entry(row.satellite).or_default().push(row);
         }
         rows.values_mut().for_each(|rows| rows.sort_by_key(|row| (row.observable, row.span.start)));
+        unite_mode_sets(&mut rows);
         Self { name, rows, ..Self::default() }
     }
 
@@ -45,6 +52,8 @@ impl BiasSource {
         Self {
             clock_agency: file.clock_product.as_ref().map_or(&file.agency, |(agency, _)| agency).clone(),
             antenna_model: file.antenna_model.clone(),
+            clock_pairs: file.clock_pairs.clone(),
+            vehicles: file.vehicles.clone(),
             clock_file: file.clock_product.as_ref().map(|(_, name)| name.clone()),
             ..Self::new(file.name.clone(), file.rows.iter().filter(|row| row.relative_to.is_none()).copied())
         }
@@ -106,6 +115,13 @@ impl BiasSource {
             satellite.system.bands().zip(values).map(code)
         });
         Self { broadcast: true, ..Self::new("broadcast group delays".into(), rows) }
+    }
+
+    /// Whether any satellite has a phase bias on a band.
+    pub fn has_phases_on(&self, band: Band) -> bool {
+        let mut own =
+            self.rows.iter().filter(|(satellite, _)| satellite.system == band.system()).flat_map(|entry| entry.1);
+        own.any(|row| matches!(row.observable, Observable::Phase(signal) if signal.band == band))
     }
 
     pub fn has_phases(&self) -> bool {

@@ -44,14 +44,22 @@ pub struct Biases {
 }
 
 impl Biases {
-    /// `antenna_m` is what each band's antenna offset adds to the range beyond the ionosphere-free offset.
-    pub fn of(&self, satellite: Satellite, time: GpsTime, antenna_m: [f64; MAX_BANDS]) -> SatelliteBiases<'_> {
-        let mut biases = SatelliteBiases { sources: &self.sources, leading: None, satellite, time, antenna_m };
-        let [first, _] = satellite.system.clock_pair();
-        let with = |kind: fn(Signal) -> Observable| {
-            self.sources.iter().find(|source| biases.any_mode(source, kind, first).is_some())
-        };
-        biases.leading = with(Observable::Phase).or_else(|| with(Observable::Code));
+    /// `pair` is the clock's. `antenna_m` is what each band's antenna offset adds to the range beyond that pair's
+    /// ionosphere-free offset.
+    pub fn of(
+        &self,
+        satellite: Satellite,
+        time: GpsTime,
+        pair: [Band; 2],
+        antenna_m: [f64; MAX_BANDS],
+    ) -> SatelliteBiases<'_> {
+        let sources = &self.sources;
+        let mut biases = SatelliteBiases { sources, leading: None, datum_m: 0.0, satellite, time, pair, antenna_m };
+        let with_phases = sources.iter().find(|source| biases.any_mode(source, Observable::Phase, pair[0]).is_some());
+        let with_codes = || sources.iter().find_map(|source| Some((source, biases.clock_datum_m(source)?)));
+        if let Some((leading, datum_m)) = with_phases.map(|source| (source, 0.0)).or_else(with_codes) {
+            (biases.leading, biases.datum_m) = (Some(leading), datum_m);
+        }
         biases
     }
 
@@ -72,9 +80,20 @@ pub struct SatelliteBiases<'a> {
     sources: &'a [BiasSource],
     /// The product that sets the datum.
     leading: Option<&'a BiasSource>,
+    /// What all its code biases exceed those of the clocks by, since it refers to another pair of bands.
+    datum_m: f64,
     satellite: Satellite,
     time: GpsTime,
+    /// The bands that the clock refers to.
+    pair: [Band; 2],
     antenna_m: [f64; MAX_BANDS],
+}
+
+/// Given a delay on two bands that has a clock-like and an ionosphere-like part: its value on a band whose
+/// ionosphere factor is `factor`. Zero gives the ionosphere-free combination.
+pub(super) fn extend_m(pair: [Band; 2], delays_m: [f64; 2], factor: f64) -> f64 {
+    let [first, second] = pair.map(Band::ionosphere_factor);
+    delays_m[0] + (delays_m[1] - delays_m[0]) * (factor - first) / (second - first)
 }
 
 fn signals(band: Band) -> impl Iterator<Item = Signal> {
@@ -93,7 +112,20 @@ impl SatelliteBiases<'_> {
         signals(band).find_map(|signal| self.value_m(source, kind(signal)))
     }
 
-    /// Two products differ by a clock-like and an ionosphere-like part, which the clock pair reveals.
+    /// The clock-like part of a product's code biases that the clocks do not share; `None` where it cannot be told.
+    fn clock_datum_m(&self, source: &BiasSource) -> Option<f64> {
+        let code_m = |band| self.any_mode(source, Observable::Code, band);
+        let first_m = code_m(self.pair[0])?;
+        let system = self.satellite.system;
+        let states_none = source.clock_pairs.iter().all(|pair| pair[0].system() != system);
+        if source.clock_pairs.contains(&self.pair) || states_none && self.pair == system.clock_pair() {
+            return Some(0.0);
+        }
+        Some(extend_m(self.pair, [first_m, code_m(self.pair[1])?], 0.0))
+    }
+
+    /// Two products differ by a clock-like and an ionosphere-like part, which the clock pair reveals. A product
+    /// that lacks that pair cannot be aligned.
     fn aligned_m(&self, other: &BiasSource, signal: Signal) -> Option<f64> {
         let value_m = self.value_m(other, Observable::Code(signal))?;
         let difference = |band: Band| {
@@ -107,21 +139,20 @@ impl SatelliteBiases<'_> {
                 .find_map(in_both)
                 .or_else(|| Some(self.leading.and_then(any).unwrap_or(0.0) - any(other)?))
         };
-        let [first, second] = self.satellite.system.clock_pair();
-        let ionosphere_like = (difference(second)? - difference(first)?) / (second.ionosphere_factor() - 1.0);
-        Some(value_m + difference(first)? + ionosphere_like * (signal.band.ionosphere_factor() - 1.0))
+        let differences_m = [difference(self.pair[0])?, difference(self.pair[1])?];
+        Some(value_m + extend_m(self.pair, differences_m, signal.band.ionosphere_factor()))
     }
 
     fn published_code(&self, signal: Signal) -> Option<CodeBias> {
         let own = self.leading.and_then(|leading| Some((self.value_m(leading, Observable::Code(signal))?, leading)));
         let (value_m, source) =
             own.or_else(|| self.sources.iter().find_map(|other| Some((self.aligned_m(other, signal)?, other))))?;
-        let origin = match (source.broadcast && signal.band.index() >= 2, own) {
+        let origin = match (source.broadcast && !self.pair.contains(&signal.band), own) {
             (true, _) => CodeBiasOrigin::GroupDelay,
             (false, Some(_)) => CodeBiasOrigin::Product,
             (false, None) => CodeBiasOrigin::Aligned,
         };
-        Some(CodeBias { value: Metres(value_m), origin })
+        Some(CodeBias { value: Metres(value_m - self.datum_m), origin })
     }
 
     pub fn code(&self, signal: Signal) -> CodeBias {
@@ -133,24 +164,29 @@ impl SatelliteBiases<'_> {
             return CodeBias { origin: CodeBiasOrigin::OtherMode, ..bias };
         }
         // With no product, the band is taken to have only the pair's ionosphere-like bias.
-        let [first, _] = band.system().clock_pair();
+        let first = self.pair[0];
         let first_m = self.leading.and_then(|leading| self.any_mode(leading, Observable::Code, first)).unwrap_or(0.0);
-        let origin = match (band.index() < 2, signal.mode == band.modes()[0]) {
+        let origin = match (self.pair.contains(&band), signal.mode == band.modes()[0]) {
             (true, true) => CodeBiasOrigin::Product,
             (true, false) => CodeBiasOrigin::OtherMode,
             (false, _) => CodeBiasOrigin::Unknown,
         };
-        CodeBias { value: Metres(first_m * band.ionosphere_factor()), origin }
+        CodeBias {
+            value: Metres((first_m - self.datum_m) * band.ionosphere_factor() / first.ionosphere_factor()),
+            origin,
+        }
     }
 
-    /// Tracking modes of a band share their phase bias; the code's mode matters only for a derived bias.
+    /// The phase bias that goes with a code: that of its own tracking mode, or else another mode's, which a source
+    /// holds in the same datum.
     pub fn phase(&self, code: Signal) -> Option<PhaseBias> {
         let band = code.band;
         let leading = self.leading?;
         let stated =
             signals(band).find_map(|signal| leading.row(self.satellite, Observable::Phase(signal), self.time)?.sigma);
         let sigma = band.cycles(stated.filter(|_| leading.clock_file.is_some()).unwrap_or_default());
-        match self.any_mode(leading, Observable::Phase, band) {
+        let own_m = self.value_m(leading, Observable::Phase(code));
+        match own_m.or_else(|| self.any_mode(leading, Observable::Phase, band)) {
             Some(value_m) => Some(PhaseBias { value: band.cycles(Metres(value_m)), sigma, per_code_bias: None }),
             None if band.system() == System::Galileo && band.name() == "E5b" => self.derived_e5b(code),
             None => None,
@@ -178,9 +214,8 @@ impl SatelliteBiases<'_> {
     /// Whether the pair's code biases are real delays, so that the estimated ionosphere is the real one.
     /// Some products set them to zero instead.
     pub fn are_physical(&self) -> bool {
-        let [first, _] = self.satellite.system.clock_pair();
         let published = |signal| self.leading?.value_m(self.satellite, Observable::Code(signal), self.time);
-        signals(first).find_map(published).is_some_and(|value_m| value_m.abs() > 1e-3)
+        signals(self.pair[0]).find_map(published).is_some_and(|value_m| value_m.abs() > 1e-3)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Orbit, clock, bias, attitude and antenna of a satellite at a time.
 
 mod antenna_history;
+mod antenna_releases;
 mod antennas;
 mod assembly;
 mod attitude;
@@ -12,7 +13,11 @@ mod clocks;
 mod constellations;
 mod earth_rotation;
 mod ionosphere;
+mod mode_sets;
 mod orbits;
+mod receiver_antennas;
+#[cfg(test)]
+mod tests;
 
 pub use antenna_history::OffsetChange;
 pub use antennas::Calibration;

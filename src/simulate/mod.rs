@@ -43,7 +43,11 @@ impl Simulation {
         let span = products::orbit_span(&scenario);
         let systems = System::ALL.into_iter().filter(|system| scenario.systems.contains(system));
         let orbits = systems.flat_map(|system| {
-            Orbit::constellation(system).into_iter().map(move |(prn, orbit)| (Satellite::new(system, prn), orbit))
+            // From C19 down to C06.
+            let lower = if scenario.is_modern(system) { 13 } else { 0 };
+            Orbit::constellation(system)
+                .into_iter()
+                .map(move |(prn, orbit)| (Satellite::new(system, prn - lower), orbit))
         });
         let fleet: Vec<_> =
             orbits.map(|(satellite, orbit)| Spacecraft::new(&scenario, satellite, orbit, span)).collect();

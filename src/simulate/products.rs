@@ -140,10 +140,12 @@ fn bias_file(scenario: &Scenario, fleet: &[Spacecraft], day: Span) -> BiasFile {
             sigma: None,
         };
         for band in scenario.bands_of(satellite.system) {
-            if scenario.publish_phase_biases || band.index() < 2 {
+            let is_of_pair = scenario.clock_pair(satellite.system).contains(&band);
+            let has_phase = scenario.publish_phase_biases && (is_of_pair || !scenario.is_modern(satellite.system));
+            if has_phase || is_of_pair {
                 rows.push(row(Observable::Code(tracked(band)), craft.code_bias(band)));
             }
-            if scenario.publish_phase_biases {
+            if has_phase {
                 let value = band.metres(phase_bias(scenario, craft, band, day.start));
                 rows.push(row(Observable::Phase(tracked(band)), value));
             }
@@ -154,6 +156,8 @@ fn bias_file(scenario: &Scenario, fleet: &[Spacecraft], day: Span) -> BiasFile {
         agency: AGENCY.into(),
         antenna_model: Some(ANTENNA_MODEL.into()),
         clock_product: None,
+        clock_pairs: scenario.systems.iter().map(|&system| scenario.clock_pair(system)).collect(),
+        vehicles: Vec::new(),
         rows,
     }
 }

@@ -127,7 +127,10 @@ impl Link<'_> {
                 integer: random.uniform(-1e4, 1e4).round(),
                 multipath: [(); 2].map(|()| Markov::new(random)),
             };
-            Pass { wind_up: sight.wind_up, channels: scenario.bands_of(satellite.system).map(channel).collect() }
+            Pass {
+                wind_up: sight.wind_up,
+                channels: scenario.bands_of(satellite.system).into_iter().map(channel).collect(),
+            }
         });
         sight.unwrap_wind_up(pass.wind_up);
         pass.wind_up = sight.wind_up;

@@ -13,7 +13,7 @@ pub struct Scenario {
     pub duration_s: f64,
     pub interval_s: f64,
     pub systems: Vec<System>,
-    /// The most bands per system, in the order of [`System::bands`].
+    /// The most bands per system, the clock's pair first.
     pub bands: usize,
     /// Scales the white noise of code and phase; 1 is a geodetic receiver.
     pub noise: f64,
@@ -33,6 +33,9 @@ pub struct Scenario {
     pub publish_phase_biases: bool,
     /// Whether the products include broadcast ephemerides.
     pub broadcast: bool,
+    /// BeiDou as it is since 2026: its third generation has numbers from C06 on, and the products refer to B1C and B2a
+    /// and have biases for those two bands only.
+    pub modern_beidou: bool,
 }
 
 /// A cycle slip at the first epoch from `time` on.
@@ -66,6 +69,7 @@ impl Default for Scenario {
             slips: Vec::new(),
             publish_phase_biases: true,
             broadcast: false,
+            modern_beidou: false,
         }
     }
 }
@@ -88,8 +92,23 @@ impl Scenario {
         Span { start: self.start, end: self.start + self.duration_s }
     }
 
-    pub(super) fn bands_of(&self, system: System) -> impl Iterator<Item = Band> + Clone {
-        system.bands().take(self.bands)
+    pub(super) fn is_modern(&self, system: System) -> bool {
+        system == System::BeiDou && self.modern_beidou
+    }
+
+    /// The bands that the published clocks refer to.
+    pub(super) fn clock_pair(&self, system: System) -> [Band; 2] {
+        let b1c_b2a = Band::from_rinex(system, b'1').zip(Band::from_rinex(system, b'5'));
+        b1c_b2a.filter(|_| self.is_modern(system)).map_or(system.clock_pair(), Into::into)
+    }
+
+    /// The bands that receivers track, in the order of [`System::bands`].
+    pub(super) fn bands_of(&self, system: System) -> Vec<Band> {
+        let pair = self.clock_pair(system);
+        let further = system.bands().filter(|band| !pair.contains(band));
+        let mut bands: Vec<Band> = pair.into_iter().chain(further).take(self.bands).collect();
+        bands.sort();
+        bands
     }
 
     pub(super) fn times(&self) -> impl Iterator<Item = GpsTime> {

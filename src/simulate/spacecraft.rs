@@ -56,7 +56,7 @@ impl Spacecraft {
         let group_delay_m = random.normal(1.0);
         let mut code_bias_m = [0.0; MAX_BANDS];
         for band in satellite.system.bands() {
-            let own_m = if band.index() < 2 { 0.0 } else { random.normal(0.25) };
+            let own_m = if scenario.clock_pair(satellite.system).contains(&band) { 0.0 } else { random.normal(0.25) };
             code_bias_m[band.index()] = group_delay_m * band.ionosphere_factor() + own_m;
         }
         let phase_bias_cycles = [(); MAX_BANDS].map(|()| random.uniform(-0.5, 0.5));

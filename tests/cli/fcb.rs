@@ -108,9 +108,9 @@ fn the_experiment_runs_small_and_labels_all_as_simulated() {
     let folder = tempdir().unwrap();
     let output =
         run(folder.path(), "experiment --out run --references 8 --users 2 --hours 2 --radius 1000", &[]).succeeded();
-    let narrow = row(&output.stdout, "SIMULATED. Differences", "Galileo narrow lane 4E1-3E5a");
+    let reduced = row(&output.stdout, "SIMULATED. Differences", "Galileo ionosphere-reduced lane 4E1-3E5a");
     assert!(
-        numbers(narrow[1])[0] < 0.08 && triple_fixed(&output.stdout, "SIMULATED. Errors").2 == 0.0,
+        numbers(reduced[1])[0] < 0.08 && triple_fixed(&output.stdout, "SIMULATED. Errors").2 == 0.0,
         "{}",
         output.stdout
     );
@@ -126,7 +126,7 @@ fn bor1_alone_agrees_with_code_and_fixes_its_hours() {
     let line = format!("fcb --systems E --station BOR1={BOR1} --out own.bia");
     let crate::Run { stdout: output, stderr, .. } = trilane(folder.path(), &line, &[&set]).succeeded();
     assert!(!stderr.contains("held at"), "{stderr}");
-    for (lane, limit) in [("Galileo wide lane E1-E5a", 0.07), ("Galileo narrow lane 4E1-3E5a", 0.15)] {
+    for (lane, limit) in [("Galileo wide lane E1-E5a", 0.07), ("Galileo ionosphere-reduced lane 4E1-3E5a", 0.15)] {
         assert!(numbers(row(&output, "Differences", lane)[1])[0] < limit, "{output}");
         // E05 turns against its yaw law, which must not leave its series a cycle off.
         assert!(numbers(row(&output, "FCBs", lane)[1])[1] < 0.15, "{output}");

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::gnss::{Cycles, Metres, Satellite, Signal, Span};
+use crate::gnss::{Band, Cycles, Metres, Satellite, Signal, Span};
 
 /// The satellite rows of a Bias-SINEX or DCB file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -16,7 +16,19 @@ pub struct BiasFile {
     pub antenna_model: Option<String>,
     /// Agency and file name of the clocks that the biases belong to, where a Trilane product names them.
     pub clock_product: Option<(String, String)>,
+    /// The bands whose ionosphere-free combination the clocks refer to, for the systems of which the file says so.
+    pub clock_pairs: Vec<[Band; 2]>,
+    pub vehicles: Vec<Vehicle>,
     pub rows: Vec<BiasRow>,
+}
+
+/// Which spacecraft sent under a satellite's number.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Vehicle {
+    pub satellite: Satellite,
+    /// The space vehicle number: `C224`.
+    pub svn: String,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

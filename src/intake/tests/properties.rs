@@ -126,6 +126,8 @@ proptest! {
             agency: "TRI".into(),
             antenna_model: Some("IGS20_2290".into()),
             clock_product: Some(("COD".into(), "my clocks.clk".into())),
+            clock_pairs: vec![System::Gps.clock_pair()],
+            vehicles: Vec::new(),
             rows: rows.into_iter().map(row).collect(),
         };
         let mut found = read(bias_sinex::write(&written, &["A comment"])).products.biases.remove(0);
