@@ -16,6 +16,8 @@ const bytesOf = (/** @type {File[]} */ files) => files.reduce((sum, { size }) =>
 export class Parcels {
   #pool;
   #made = /** @type {Map<string, Parcel>} */ (new Map());
+  /** The files that the first worker read for itself, since packing them would only have made the user wait. */
+  #unpacked = /** @type {Set<string>} */ (new Set());
 
   /** @param {Pool<Api>} pool */
   constructor(pool) {
@@ -34,6 +36,12 @@ export class Parcels {
   /** @param {File[]} files */
   keepOnly(files) {
     this.#made = this.of(files);
+    this.#unpacked = new Set(files.map(keyOf).filter((key) => this.#unpacked.has(key)));
+  }
+
+  /** From now on each file that is small enough gets a parcel, since several jobs will need it. */
+  shareAll() {
+    this.#unpacked.clear();
   }
 
   /**
@@ -47,15 +55,17 @@ export class Parcels {
   }
 
   /**
-   * Makes the parcels that these files lack on all cores, while the pool's first worker reads the files too large for one.
+   * Reads the new files on all cores. The pool's first worker keeps the largest to itself, and the others make parcels.
    * @param {File[]} files
    * @param {Progress} progress
    */
   async make(files, progress) {
     const fresh = this.#lacking(files).sort((a, b) => b.size - a.size);
+    const own = files.filter(({ size }) => size > MOST_PARCEL_BYTES);
+    if (!own.length) own.push(...fresh.splice(0, 1));
+    for (const file of own) this.#unpacked.add(keyOf(file));
     if (!fresh.length) return;
-    const large = files.filter(({ size }) => size > MOST_PARCEL_BYTES);
-    const jobs = [...(large.length ? [large] : []), ...fresh.map((file) => [file])];
+    const jobs = [own, ...fresh.map((file) => [file])];
     const [total, count] = [bytesOf(jobs.flat()), jobs.flat().length];
     let done = 0;
     /** @type {(worker: Engine<Api>, job: File[]) => Promise<void>} */
@@ -68,7 +78,7 @@ export class Parcels {
         progress(done / total, count > 1 ? `Reading ${count} files` : text);
       };
       // Leaving out a file that the worker holds would make it start over.
-      if (job === large) await worker.call("preload", { files: files.filter((file) => !fresh.includes(file)), parcels: this.of(files) }, tell);
+      if (job === own) await worker.call("preload", { files: files.filter((file) => !fresh.includes(file)), parcels: this.of(files) }, tell);
       else await this.makeIn(worker, job, tell);
       tell(1);
     };
@@ -77,6 +87,6 @@ export class Parcels {
 
   /** @param {File[]} files */
   #lacking(files) {
-    return files.filter((file) => file.size <= MOST_PARCEL_BYTES && !this.#made.has(keyOf(file)));
+    return files.filter((file) => file.size <= MOST_PARCEL_BYTES && !this.#made.has(keyOf(file)) && !this.#unpacked.has(keyOf(file)));
   }
 }

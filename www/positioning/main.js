@@ -68,10 +68,12 @@ async function solve(signal, fetchAnyway = false) {
   if (!summary.stations.length) throw new Error("There are no observations yet. Add a RINEX observation file, or try an example.");
   const jobs = jobsOf(workspace.files, summary, options, readSetups());
   const supplier = new Supplier(signal);
+  if (jobs.length > 1) parcels.shareAll();
   queueJobs(jobs, workspace.kind === "synthetic example");
   await inParallel(jobs, Math.max(...jobs.map(({ bytes }) => bytes)), async (job, worker, tell) => {
     try {
       signal.throwIfAborted();
+      await parcels.makeIn(worker, job.files, (_, text) => tell(0, text));
       const fetching = fetchAnyway || (mayDownload() && lacksOrbits(job, summary));
       const products = await productsOf(job, summary, worker, fetching ? supplier : undefined);
       signal.throwIfAborted();
