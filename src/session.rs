@@ -83,7 +83,8 @@ impl Session {
             !station.files.contains(name) && self.stations.iter().any(|other| other.files.contains(name))
         };
         solution.inputs = self.files.iter().filter(|file| !of_other(&file.name)).cloned().collect();
-        solution.warnings.splice(0..0, self.notices.iter().cloned());
+        let is_open = |notice: &&Notice| notice.code != "antenna-height-missing" || options.antenna_height_m.is_none();
+        solution.warnings.splice(0..0, self.notices.iter().filter(is_open).cloned());
         solution.warnings.sort_by_key(|notice| notice.severity);
         Ok(solution)
     }

@@ -63,7 +63,7 @@ pub fn fix_by_ratio(floats: &Floats, mut eligible: Vec<usize>, fewest: usize, ve
 }
 
 /// A chi-square test at about 0.1 %.
-fn fits(squared_norm: f64, count: usize) -> bool {
+pub fn fits(squared_norm: f64, count: usize) -> bool {
     squared_norm < count as f64 + 4.5 * (count as f64).sqrt() + 5.0
 }
 
@@ -88,7 +88,7 @@ pub fn fix_by_posterior(mut floats: Floats, risk: f64) -> Verdicts {
 
     // Each try leaves out one biased ambiguity. A weak problem is not worth a search.
     const TRIES: usize = 4;
-    const MIN_SUCCESS_RATE: f64 = 0.3;
+    const MIN_SUCCESS_RATE: f64 = 0.15;
     for _ in 0..TRIES {
         let subset = floats.subset(&open);
         let problem = Decorrelated::new(&subset).filter(|problem| problem.success_rate() > MIN_SUCCESS_RATE);

@@ -5,7 +5,7 @@ mod floats;
 mod lambda;
 mod search;
 
-pub use acceptance::{Verdicts, fix_by_posterior, fix_by_ratio, fix_by_rounding};
+pub use acceptance::{Verdicts, fits, fix_by_posterior, fix_by_ratio, fix_by_rounding};
 pub use floats::Floats;
 pub use lambda::{Decorrelated, rounding_success_rate};
 pub use search::Candidate;

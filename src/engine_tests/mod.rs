@@ -1,14 +1,17 @@
 //! The whole engine, on real stations with known positions and on simulated ones.
 
 mod accuracy;
+mod field;
+mod mishaps;
 mod products;
+mod rates;
 mod real;
 mod simulated;
 
 use std::fs::File;
 
 use crate::gnss::{Geodetic, Vec3};
-use crate::test_data::real_data;
+use crate::test_data::{field_data, real_data};
 use crate::{EpochSolution, Intake, Options, Session, Solution, Status};
 
 /// Known positions: the IGS solution of the day, an ITRF2014 interpolation, and an IGS position carried back.

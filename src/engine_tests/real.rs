@@ -32,7 +32,7 @@ fn jfng_has_no_wrong_fix_with_its_lane_biases() {
     let solution = solve(&session, &Options::default());
     assert_eq!(solution.position.status, Status::Fixed);
     assert!(solution.epochs.iter().all(|epoch| !is_wrong(epoch, &JFNG_M)));
-    assert!(says(&solution, "antenna-model-mismatch") && says(&solution, "satellite-antenna-changed"));
+    assert!(says(&solution, "antenna-model-mismatch"));
 }
 
 #[test]

@@ -42,6 +42,7 @@ fn a_moving_antenna_solved_as_static_is_reported() {
     let session = simulate(Scenario::default(), &Marker { speed_m_s: 1.0, ..Marker::default() });
     let solution = solve(&session, &Options::default());
     assert!(says(&solution, "antenna-moved") && solution.position.status != Status::Fixed);
+    assert!(says(&solution, "never-static") && solution.stays.is_empty());
 }
 
 #[test]

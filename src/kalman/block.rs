@@ -1,15 +1,17 @@
 //! The measurement update for a few equations that share most of their row, with tests on their innovations.
 
-use super::filter::{Kalman, Row, StateId};
+use super::filter::Kalman;
 use super::kernel::{add_scaled, downdate, padded, vectorised};
-use super::smoother::Step;
-
-pub const MAX_EQUATIONS: usize = 10;
+use super::row::{MAX_EQUATIONS, Row, Square, StateId};
+use super::tape::{Step, Update};
 
 /// Equations of a block, one bit each.
 pub type RowSet = u16;
 
-type Square = [[f64; MAX_EQUATIONS]; MAX_EQUATIONS];
+/// The members of a set.
+pub fn rows(set: RowSet) -> impl Iterator<Item = usize> {
+    (0..MAX_EQUATIONS).filter(move |row| set >> row & 1 == 1)
+}
 
 /// value = (shared row + own row) · state + noise
 #[derive(Clone, Debug)]
@@ -89,7 +91,8 @@ impl Kalman {
 
     /// Updates the state with some equations of the block that was projected last.
     pub fn absorb(&mut self, shared: &[(StateId, f64)], equations: &[Equation], block: &mut Block, rows: RowSet) {
-        let Whitened { rows, factor, innovations } = block.whiten(rows);
+        let whitened = block.whiten(rows);
+        let Whitened { rows, factor, innovations } = &whitened;
         let (n, width) = (self.len(), padded(self.len()));
         vectorised(
             #[inline(always)]
@@ -97,7 +100,7 @@ impl Kalman {
                 for (i, &row) in rows.iter().enumerate() {
                     block.gains.copy_within(row * width..(row + 1) * width, i * width);
                     let (earlier, gain) = block.gains[..(i + 1) * width].split_at_mut(i * width);
-                    for (other, l) in earlier.chunks_exact(width).zip(factor[i]) {
+                    for (other, l) in earlier.chunks_exact(width).zip(&factor[i]) {
                         add_scaled(gain, -l, other);
                     }
                     let scale = 1.0 / factor[i][i];
@@ -107,17 +110,41 @@ impl Kalman {
             },
         );
         downdate(&mut self.covariance, self.stride, n, &block.gains[..rows.len() * width]);
-        if self.tape.is_some() {
-            for (i, &row) in rows.iter().enumerate() {
-                let terms = shared.iter().chain(&equations[row].own);
-                let design = terms.map(|&(id, h)| (self.place(id), h / factor[i][i])).collect();
-                self.record(Step::Update {
-                    design,
-                    gain: block.gains[i * width..][..n].into(),
-                    innovation: innovations[i],
+        if self.tape.is_some() && !rows.is_empty() {
+            let update = Update {
+                design: self.whitened_design(shared, equations, &whitened),
+                gains: block.gains[..rows.len() * width].into(),
+                innovations: innovations[..rows.len()].iter().copied().collect(),
+            };
+            self.record(Step::Update(Box::new(update)));
+        }
+    }
+
+    /// The columns of L⁻¹ H that are not zero.
+    fn whitened_design(
+        &self,
+        shared: &[(StateId, f64)],
+        equations: &[Equation],
+        Whitened { rows, factor, .. }: &Whitened,
+    ) -> Vec<(usize, [f64; MAX_EQUATIONS])> {
+        let mut design = Vec::with_capacity(shared.len() + 3 * rows.len());
+        design.extend(shared.iter().map(|&(id, h)| (self.place(id), [h; MAX_EQUATIONS])));
+        for (i, &row) in rows.iter().enumerate() {
+            for &(id, h) in &equations[row].own {
+                let place = self.place(id);
+                let column = design.iter().position(|column| column.0 == place).unwrap_or_else(|| {
+                    design.push((place, [0.0; MAX_EQUATIONS]));
+                    design.len() - 1
                 });
+                design[column].1[i] += h;
             }
         }
+        for (_, column) in &mut design {
+            for i in 0..rows.len() {
+                column[i] = (column[i] - (0..i).map(|k| factor[i][k] * column[k]).sum::<f64>()) / factor[i][i];
+            }
+        }
+        design
     }
 
     /// Updates the state with one equation.

@@ -1,16 +1,8 @@
 //! The state vector and its covariance.
 
-use arrayvec::ArrayVec;
-
-use super::kernel::{add_scaled, dot};
-use super::smoother::Step;
-
-/// Names a state for as long as it lives; never reused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct StateId(u32);
-
-/// A sparse linear combination of states.
-pub type Row<const N: usize> = ArrayVec<(StateId, f64), N>;
+use super::kernel::{add_scaled, shift};
+use super::row::StateId;
+use super::tape::Step;
 
 const REMOVED: u16 = u16::MAX;
 
@@ -23,8 +15,19 @@ pub struct Kalman {
     pub(super) stride: usize,
     pub(super) ids: Vec<StateId>,
     places: Vec<u16>,
+    retired: Vec<StateId>,
     /// What the smoother will undo, while it records.
     pub(super) tape: Option<Vec<Step>>,
+}
+
+/// Other values for a filter's states. They hold until a state comes or goes.
+#[derive(Clone, Debug, Default)]
+pub struct Shifted(Vec<f64>);
+
+impl Shifted {
+    pub fn value(&self, filter: &Kalman, id: StateId) -> f64 {
+        self.0[filter.place(id)]
+    }
 }
 
 /// Lets a measurement update be taken back.
@@ -100,8 +103,19 @@ impl Kalman {
         id
     }
 
+    /// Gives states up. They stay usable until [`Self::remove_retired`].
+    pub fn retire(&mut self, ids: impl IntoIterator<Item = StateId>) {
+        self.retired.extend(ids);
+    }
+
+    pub fn remove_retired(&mut self) {
+        while let Some(id) = self.retired.pop() {
+            self.remove(id);
+        }
+    }
+
     /// Marginalises a state; the last one takes its place.
-    pub fn remove(&mut self, id: StateId) {
+    pub(super) fn remove(&mut self, id: StateId) {
         let (place, last) = (self.place(id), self.len() - 1);
         for i in (0..last).filter(|&i| i != place) {
             let (to, from) = (self.cell(i, place), self.cell(i, last));
@@ -160,20 +174,22 @@ impl Kalman {
         }
     }
 
-    /// Looks up x + P g, for weights g on some states, without changing the filter.
-    pub fn shifted(&self, weights: impl Iterator<Item = (StateId, f64)>) -> impl Fn(StateId) -> f64 {
+    /// The rows of the covariance's upper triangle.
+    pub(super) fn triangle(&self) -> impl Iterator<Item = &[f64]> {
+        (0..self.len()).map(|i| &self.covariance[i * self.stride..][i..self.len()])
+    }
+
+    /// x + P g, for weights g on some states.
+    pub fn shifted(&self, weights: impl Iterator<Item = (StateId, f64)>) -> Shifted {
         let mut dense = vec![0.0; self.len()];
         weights.for_each(|(id, weight)| dense[self.place(id)] += weight);
-        let values = shift(&self.values, &self.covariance, self.stride, &dense);
-        move |id| values[self.place(id)]
+        Shifted(shift(&self.values, self.triangle(), &dense))
     }
 
     pub fn save(&self, snapshot: &mut Snapshot) {
         snapshot.values.clone_from(&self.values);
         snapshot.triangle.clear();
-        for i in 0..self.len() {
-            snapshot.triangle.extend_from_slice(&self.covariance[i * self.stride..][i..self.len()]);
-        }
+        self.triangle().for_each(|row| snapshot.triangle.extend_from_slice(row));
         snapshot.tape_length = self.tape.as_ref().map_or(0, Vec::len);
     }
 
@@ -188,18 +204,4 @@ impl Kalman {
         }
         self.tape.iter_mut().for_each(|tape| tape.truncate(snapshot.tape_length));
     }
-}
-
-/// x + P g from the upper triangle of P.
-pub(super) fn shift(values: &[f64], covariance: &[f64], stride: usize, weights: &[f64]) -> Vec<f64> {
-    let n = values.len();
-    let mut shifted = values.to_vec();
-    for i in 0..n {
-        let row = &covariance[i * stride..][i..n];
-        shifted[i] += dot(row, &weights[i..]);
-        if weights[i] != 0.0 {
-            add_scaled(&mut shifted[i + 1..], weights[i], &row[1..]);
-        }
-    }
-    shifted
 }

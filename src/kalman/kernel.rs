@@ -100,3 +100,58 @@ fn downdate_rank<const K: usize>(matrix: &mut [f64], stride: usize, width: usize
         },
     );
 }
+
+/// x + P g, from the rows of P's upper triangle.
+pub fn shift<'a>(values: &[f64], triangle: impl Iterator<Item = &'a [f64]>, weights: &[f64]) -> Vec<f64> {
+    let mut shifted = values.to_vec();
+    vectorised(
+        #[inline(always)]
+        || {
+            for (i, row) in triangle.enumerate() {
+                shifted[i] += dot(row, &weights[i..]);
+                if weights[i] != 0.0 {
+                    add_scaled(&mut shifted[i + 1..], weights[i], &row[1..]);
+                }
+            }
+        },
+    );
+    shifted
+}
+
+/// The product of a symmetric `n` by `n` matrix with each padded vector in `vectors`.
+pub fn multiply(matrix: &[f64], stride: usize, n: usize, vectors: &[f64], products: &mut Vec<f64>) {
+    let width = padded(n);
+    products.resize(vectors.len(), 0.0);
+    for (group, products) in vectors.chunks(4 * width).zip(products.chunks_mut(4 * width)) {
+        match group.len() / width {
+            1 => multiply_group::<1>(matrix, stride, n, group, products),
+            2 => multiply_group::<2>(matrix, stride, n, group, products),
+            3 => multiply_group::<3>(matrix, stride, n, group, products),
+            _ => multiply_group::<4>(matrix, stride, n, group, products),
+        }
+    }
+}
+
+#[inline(never)]
+fn multiply_group<const K: usize>(matrix: &[f64], stride: usize, n: usize, vectors: &[f64], products: &mut [f64]) {
+    const COLUMNS: usize = if cfg!(target_arch = "x86_64") { LANES } else { 4 };
+    let width = padded(n);
+    let vectors: [_; K] = from_fn(|k| &vectors[k * width..][..n]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for left in (0..width).step_by(COLUMNS) {
+                let mut sums = [[0.0; COLUMNS]; K];
+                for (i, row) in (0..n).zip(matrix.chunks_exact(stride)) {
+                    let cells = &row[left..left + COLUMNS];
+                    for k in 0..K {
+                        for c in 0..COLUMNS {
+                            sums[k][c] += vectors[k][i] * cells[c];
+                        }
+                    }
+                }
+                (0..K).for_each(|k| products[k * width + left..][..COLUMNS].copy_from_slice(&sums[k]));
+            }
+        },
+    );
+}

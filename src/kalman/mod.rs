@@ -3,10 +3,13 @@
 mod block;
 mod filter;
 mod kernel;
+mod row;
 mod smoother;
+mod tape;
 
-pub use block::{Block, Equation, MAX_EQUATIONS, RowSet};
-pub use filter::{Kalman, Row, Snapshot, StateId};
+pub use block::{Block, Equation, RowSet, rows};
+pub use filter::{Kalman, Shifted, Snapshot};
+pub use row::{MAX_EQUATIONS, Row, StateId};
 pub use smoother::{Adjoint, Smoothed};
 
 #[cfg(test)]

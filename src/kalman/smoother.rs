@@ -2,35 +2,10 @@
 
 use nalgebra::DMatrix;
 
-use super::filter::{Kalman, StateId, shift};
-use super::kernel::{add_scaled, dot, vectorised};
-
-/// One thing that the filter did. Added process noise needs no record.
-#[derive(Clone, Debug)]
-pub enum Step {
-    Add,
-    Remove(usize),
-    Scale(usize, f64),
-    /// A scalar update, divided by its innovation's sigma.
-    Update {
-        design: Box<[(usize, f64)]>,
-        gain: Box<[f64]>,
-        innovation: f64,
-    },
-    Mark(Box<Mark>),
-}
-
-/// The filter at a moment whose smoothed state is wanted.
-#[derive(Clone, Debug)]
-pub struct Mark {
-    ids: Vec<StateId>,
-    values: Vec<f64>,
-    wanted: Vec<usize>,
-    /// The wanted states' columns of P.
-    columns: Vec<Vec<f64>>,
-    /// All of P, if every state's value is wanted.
-    covariance: Option<Vec<f64>>,
-}
+use super::filter::Kalman;
+use super::kernel::{add_scaled, dot, multiply, padded, shift, vectorised};
+use super::row::{MAX_EQUATIONS, StateId};
+use super::tape::{Mark, Step, Update};
 
 /// The estimate at a mark, given all data.
 #[derive(Clone, Debug)]
@@ -56,19 +31,17 @@ impl Kalman {
 
     /// Asks for the smoothed values and covariance of some states as they are now, and optionally all values.
     pub fn mark(&mut self, wanted: &[StateId], all_values: bool) {
-        let n = self.len();
-        let column = |&id: &StateId| {
-            let mut column = vec![0.0; n];
-            self.add_columns(&[(id, 1.0)], &mut column);
-            column
-        };
-        let rows = self.covariance.chunks_exact(self.stride).take(n);
+        let width = padded(self.len());
+        let mut columns = vec![0.0; wanted.len() * width];
+        for (&id, column) in wanted.iter().zip(columns.chunks_exact_mut(width)) {
+            self.add_columns(&[(id, 1.0)], column);
+        }
         let mark = Mark {
             ids: self.ids.clone(),
             values: self.values.clone(),
             wanted: wanted.iter().map(|&id| self.place(id)).collect(),
-            columns: wanted.iter().map(column).collect(),
-            covariance: all_values.then(|| rows.map(|row| &row[..n]).collect::<Vec<_>>().concat()),
+            columns,
+            triangle: all_values.then(|| self.triangle().collect::<Vec<_>>().concat()),
         };
         self.record(Step::Mark(Box::new(mark)));
     }
@@ -78,8 +51,10 @@ impl Kalman {
 #[derive(Clone, Debug, Default)]
 pub struct Adjoint {
     vector: Vec<f64>,
-    /// The rows of Λ.
-    matrix: Vec<Vec<f64>>,
+    /// Λ, row-major, and zero beyond the states.
+    matrix: Vec<f64>,
+    stride: usize,
+    products: Vec<f64>,
 }
 
 impl Adjoint {
@@ -87,88 +62,96 @@ impl Adjoint {
     /// ending where the one before began.
     pub fn rewind(&mut self, filter: Kalman) -> Vec<Smoothed> {
         if self.vector.is_empty() {
-            *self = Self { vector: vec![0.0; filter.len()], matrix: vec![vec![0.0; filter.len()]; filter.len()] };
+            // A filter's rows never shrink, so those of the last one are long enough for all.
+            (self.vector, self.stride) = (vec![0.0; filter.len()], filter.stride);
+            self.matrix = vec![0.0; self.stride * self.stride];
         }
-        let (mut marks, mut scratch) = (Vec::new(), Vec::new());
+        let mut marks = Vec::new();
         for step in filter.tape.into_iter().flatten().rev() {
             match step {
-                Step::Add => self.undo_add(),
-                Step::Remove(place) => self.undo_remove(place),
-                Step::Scale(place, factor) => {
-                    self.vector[place] *= factor;
-                    self.matrix[place].iter_mut().for_each(|cell| *cell *= factor);
-                    self.matrix.iter_mut().for_each(|row| row[place] *= factor);
+                Step::Add => {
+                    self.scale(self.vector.len() - 1, 0.0);
+                    self.vector.pop();
                 }
-                Step::Update { design, gain, innovation } => self.undo_update(&design, &gain, innovation, &mut scratch),
+                Step::Remove(place) => self.undo_remove(place),
+                Step::Scale(place, factor) => self.scale(place, factor),
+                Step::Update(update) => self.undo_update(&update),
                 Step::Mark(mark) => marks.push(self.smooth(&mark)),
             }
         }
         marks
     }
 
-    fn undo_add(&mut self) {
-        let n = self.vector.len() - 1;
-        self.vector.truncate(n);
-        self.matrix.truncate(n);
-        self.matrix.iter_mut().for_each(|row| row.truncate(n));
+    fn scale(&mut self, place: usize, factor: f64) {
+        let (n, stride) = (self.vector.len(), self.stride);
+        self.vector[place] *= factor;
+        self.matrix[place * stride..][..n].iter_mut().for_each(|cell| *cell *= factor);
+        self.matrix.chunks_exact_mut(stride).take(n).for_each(|row| row[place] *= factor);
     }
 
     fn undo_remove(&mut self, place: usize) {
-        let last = self.vector.len();
-        self.matrix.push(vec![0.0; last]);
-        self.matrix.swap(place, last);
-        for row in self.matrix.iter_mut().chain([&mut self.vector]) {
-            row.push(0.0);
-            row.swap(place, last);
-        }
+        let (last, stride) = (self.vector.len(), self.stride);
+        self.vector.push(0.0);
+        self.vector.swap(place, last);
+        (0..=last).for_each(|column| self.matrix.swap(place * stride + column, last * stride + column));
+        self.matrix.chunks_exact_mut(stride).take(last + 1).for_each(|row| row.swap(place, last));
     }
 
-    fn product(&self, vector: &[f64], product: &mut Vec<f64>) {
-        product.resize(vector.len(), 0.0);
+    /// λ += Hᵀ (e - Kᵀλ) and Λ = (I - K H)ᵀ Λ (I - K H) + HᵀH, which is Λ + U H + (U H)ᵀ
+    /// with U = Hᵀ (I + KᵀΛK) / 2 - ΛK. Only the rows and columns of the states in H change.
+    fn undo_update(&mut self, Update { design, gains, innovations }: &Update) {
+        let (n, stride, count) = (self.vector.len(), self.stride, innovations.len());
+        let width = padded(n);
+        multiply(&self.matrix, stride, n, gains, &mut self.products);
+        let Self { vector, matrix, products, .. } = self;
         vectorised(
             #[inline(always)]
             || {
-                for (cell, row) in product.iter_mut().zip(&self.matrix) {
-                    *cell = dot(row, vector);
+                let mut rests = [0.0; MAX_EQUATIONS];
+                for (k, gain) in gains.chunks_exact(width).enumerate() {
+                    rests[k] = innovations[k] - dot(vector, gain);
+                }
+                // Each product becomes a column of -U.
+                for (k, product) in products.chunks_exact_mut(width).enumerate() {
+                    let mut halves = [0.0; MAX_EQUATIONS];
+                    for (j, gain) in gains.chunks_exact(width).enumerate() {
+                        halves[j] = 0.5 * (f64::from(j == k) + dot(gain, product));
+                    }
+                    design.iter().for_each(|(place, h)| product[*place] -= dot(&h[..count], &halves));
+                }
+                for (place, h) in design {
+                    vector[*place] += dot(&h[..count], &rests);
+                    let row = &mut matrix[place * stride..][..width];
+                    products.chunks_exact(width).zip(h).for_each(|(product, h)| add_scaled(row, -h, product));
+                    for (other, across) in design {
+                        row[*other] -= (0..count).map(|k| across[k] * products[k * width + place]).sum::<f64>();
+                    }
                 }
             },
         );
-    }
-
-    /// λ += h (e - kᵀλ) and Λ = (I - k hᵀ)ᵀ Λ (I - k hᵀ) + h hᵀ, which is Λ + h uᵀ + u hᵀ.
-    fn undo_update(&mut self, design: &[(usize, f64)], gain: &[f64], innovation: f64, u: &mut Vec<f64>) {
-        let rest = innovation - dot(gain, &self.vector);
-        self.product(gain, u);
-        let half = 0.5 * (1.0 + dot(gain, u));
-        u.iter_mut().for_each(|cell| *cell = -*cell);
-        for &(place, h) in design {
-            self.vector[place] += h * rest;
-            u[place] += h * half;
-        }
-        for &(place, h) in design {
-            add_scaled(&mut self.matrix[place], h, u);
-        }
-        for (row, u) in self.matrix.iter_mut().zip(u) {
-            design.iter().for_each(|&(place, h)| row[place] += h * *u);
+        for i in 0..n {
+            design.iter().for_each(|&(place, _)| matrix[i * stride + place] = matrix[place * stride + i]);
         }
     }
 
-    fn smooth(&self, mark: &Mark) -> Smoothed {
-        let Mark { ids, values, wanted, columns, covariance } = mark;
-        let mut values: Vec<_> = match covariance {
-            Some(covariance) => ids.iter().copied().zip(shift(values, covariance, ids.len(), &self.vector)).collect(),
+    fn smooth(&mut self, mark: &Mark) -> Smoothed {
+        let Mark { ids, values, wanted, columns, triangle } = mark;
+        let (n, width) = (ids.len(), padded(ids.len()));
+        let column = |k: usize| &columns[k * width..][..n];
+        let mut values: Vec<_> = match triangle {
+            Some(triangle) => {
+                let rows = (0..n).map(|i| &triangle[i * (2 * n + 1 - i) / 2..][..n - i]);
+                ids.iter().copied().zip(shift(values, rows, &self.vector)).collect()
+            }
             None => {
-                wanted.iter().zip(columns).map(|(&i, column)| (ids[i], values[i] + dot(column, &self.vector))).collect()
+                wanted.iter().enumerate().map(|(k, &i)| (ids[i], values[i] + dot(column(k), &self.vector))).collect()
             }
         };
         values.sort_unstable_by_key(|entry| entry.0);
-        let (mut covariance, mut product) = (DMatrix::zeros(wanted.len(), wanted.len()), Vec::new());
-        for (j, column) in columns.iter().enumerate() {
-            self.product(column, &mut product);
-            for (i, other) in columns.iter().enumerate() {
-                covariance[(i, j)] = column[wanted[i]] - dot(other, &product);
-            }
-        }
+        multiply(&self.matrix, self.stride, n, columns, &mut self.products);
+        let covariance = DMatrix::from_fn(wanted.len(), wanted.len(), |i, j| {
+            column(j)[wanted[i]] - dot(column(i), &self.products[j * width..])
+        });
         Smoothed { values, covariance }
     }
 }

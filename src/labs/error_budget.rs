@@ -113,7 +113,7 @@ fn entries(
         let measurement = raw.measurements.iter().find(|own| (own.satellite, own.band) == (satellite, band))?;
         let ((signal, code), (_, phase)) = (measurement.code()?, measurement.phase()?);
         let site = model.site(epoch.time, epoch.xyz_m.into());
-        let mut sight = model.sight(&site, satellite, epoch.time - epoch.clock_m / SPEED_OF_LIGHT_M_S).ok()?;
+        let mut sight = model.line_of_sight(&site, satellite, epoch.time - epoch.clock_m / SPEED_OF_LIGHT_M_S).ok()?;
         sight.unwrap_wind_up(wind_up.unwrap_or(sight.wind_up));
         wind_up = Some(sight.wind_up);
         let biases = products.biases_of(satellite, epoch.time);

@@ -1,218 +1,228 @@
-//! One epoch of the forward filter.
+//! One epoch of the forward filter. It looks at no later epoch.
 
-use super::clock_jumps::ClockJumps;
-use super::code_fix::{CodeFix, CodeRange, code_fix};
-use super::commitments::{Commitments, lineage};
-use super::constellation::Constellation;
-use super::equations::SatelliteEquations;
-use super::fixing::{FEWEST_NARROW_LANES, Fix};
-use super::noise::UNKNOWN_SIGMA_M;
+use arrayvec::ArrayVec;
+use nalgebra::Matrix3;
+
+use super::equations::{SatelliteEquations, observation_equations};
+use super::fixing::{Fixer, Judged, Repair, constrain, find_repairs};
+use super::model::ReducedEpoch;
+use super::noise::{ObservationNoise, SatelliteNoise};
 use super::plan::Plan;
-use super::range_model::{RangeModel, Sight};
-use super::receiver::{Core, Receiver};
-use super::repair::repair_slips;
-use super::screening::Screening;
-use super::selection::Observed;
-use super::site::Site;
-use super::tally::Tally;
-use super::{LaneFix, Mode};
-use crate::formats::records::Epoch;
-use crate::gnss::{GpsTime, Metres, SPEED_OF_LIGHT_M_S, Vec3};
-use crate::kalman::Kalman;
+use super::quality::{Consistency, Persistence, Screening};
+use super::states::{ArcId, SatelliteStates, States};
+use crate::gnss::{Band, GpsTime, MAX_BANDS, Satellite};
+use crate::kalman::{Equation, Kalman, StateId, rows};
 
-/// An epoch's equations with what is needed to report any estimate of its states.
+/// An epoch for the filter, with what the phases before it showed.
 #[derive(Clone, Debug)]
-pub struct Scene {
-    pub time: GpsTime,
-    pub core: Core,
-    pub enu_rotation: nalgebra::Matrix3<f64>,
-    /// The a-priori dry and wet zenith delay.
-    pub zenith_m: [f64; 2],
-    pub satellites: Vec<SatelliteEquations>,
+pub struct FilterEpoch<'a> {
+    pub reduced: ReducedEpoch<'a>,
+    /// The antenna is not known to stand where it stood at the filter's last epoch.
+    pub position_restarts: bool,
+    /// Enough phases ran on to give the position without codes.
+    pub phases_suffice: bool,
 }
 
-/// The whole state of a run. A clone can replay the epochs after it.
+/// The integers that an epoch put into the filter. With them the epoch can be replayed without a search.
+#[derive(Clone, Debug, Default)]
+pub struct Decisions {
+    held: Vec<Equation>,
+    repairs: Vec<Repair>,
+}
+
+/// What became of one satellite at an epoch.
 #[derive(Clone, Debug)]
-pub struct Engine<'a> {
-    plan: &'a Plan<'a>,
-    pub model: RangeModel<'a>,
+pub struct Updated {
+    pub equations: SatelliteEquations,
+    /// The bands on which a new arc follows an older one.
+    pub slipped: ArrayVec<Band, MAX_BANDS>,
+    /// Of the first band, which carries the narrow lane.
+    pub arc: Option<ArcId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub satellites: Vec<Updated>,
+    pub noise: Vec<SatelliteNoise>,
+    pub decisions: Decisions,
+    /// The satellites whose slips were repaired.
+    pub repaired: usize,
+    pub estimate: Judged,
+}
+
+#[derive(Clone, Debug)]
+pub struct Engine {
     pub filter: Kalman,
-    receiver: Receiver,
-    pub constellation: Constellation,
-    jumps: ClockJumps,
-    pub screening: Screening,
-    pub commitments: Commitments,
-    pub fix: Fix,
-    /// Whether `fix` determines the position.
-    pub is_fixed: bool,
-    pub tally: Tally,
-    last: Option<(GpsTime, CodeFix)>,
-    /// An epoch that broke every phase was not solved, so the next one inherits that.
-    interrupted: bool,
-    /// Epochs in a row whose codes put a static receiver elsewhere.
-    strays: u32,
+    pub states: States,
+    pub noise: ObservationNoise,
+    pub fixer: Fixer,
+    consistency: Consistency,
+    persistence: Persistence,
+    screening: Screening,
+    last_time: Option<GpsTime>,
 }
 
-impl<'a> Engine<'a> {
-    pub fn new(plan: &'a Plan<'a>) -> Self {
+impl Engine {
+    pub fn new(plan: &Plan) -> Self {
         let mut filter = Kalman::default();
         Self {
-            plan,
-            model: plan.model.clone(),
-            receiver: Receiver::new(&mut filter),
+            states: States::new(&mut filter, plan),
             filter,
-            constellation: Constellation::default(),
-            jumps: ClockJumps::default(),
+            noise: ObservationNoise::default(),
+            fixer: Fixer::default(),
+            consistency: Consistency::default(),
+            persistence: Persistence::default(),
             screening: Screening::default(),
-            commitments: Commitments::default(),
-            fix: Fix::default(),
-            is_fixed: false,
-            tally: Tally::default(),
-            last: None,
-            interrupted: false,
-            strays: 0,
+            last_time: None,
         }
     }
 
-    /// A copy without the buffers and counts, which a replay does not need.
-    pub fn checkpoint(&self) -> Self {
-        Self { screening: Screening::default(), tally: Tally::default(), ..self.clone() }
+    /// Predicts, models, screens, updates and fixes.
+    pub fn step(&mut self, plan: &Plan, epoch: &FilterEpoch) -> Step {
+        let (noise, elapsed_s) = self.predict(plan, epoch);
+        let mut equations = self.model(&epoch.reduced, &noise);
+        let predicted = self.shared_states();
+        self.screen_and_update(&epoch.reduced, &mut equations);
+        self.check_fit(epoch, predicted, elapsed_s);
+
+        let held = self.fixer.holding.release(|satellite| is_ending(&self.states, &epoch.reduced, satellite));
+        constrain(&mut self.filter, &held);
+        let repairs = find_repairs(&self.filter, &self.states, &epoch.reduced);
+        let (satellites, repaired) = self.close(plan, &epoch.reduced, equations, &repairs);
+
+        let variance_factor = self.variance_factor(!epoch.position_restarts);
+        let estimate = self.fixer.fix(plan, (&self.filter, &self.states), &epoch.reduced, elapsed_s, variance_factor);
+        Step { satellites, noise, decisions: Decisions { held, repairs }, repaired, estimate }
     }
 
-    pub fn last_solved(&self) -> Option<GpsTime> {
-        self.last.map(|last| last.0)
+    /// Does to the filter what [`Self::step`] did.
+    pub fn replay(&mut self, plan: &Plan, epoch: &FilterEpoch, decisions: &Decisions) -> Vec<Updated> {
+        let (noise, _) = self.predict(plan, epoch);
+        let mut equations = self.model(&epoch.reduced, &noise);
+        self.screen_and_update(&epoch.reduced, &mut equations);
+        constrain(&mut self.filter, &decisions.held);
+        self.close(plan, &epoch.reduced, equations, &decisions.repairs).0
     }
 
-    /// Takes in an epoch; `None` if it cannot be solved.
-    pub fn step(&mut self, epoch: &Epoch) -> Option<Scene> {
-        let observed = self.plan.selection.observed(epoch);
-        self.interrupted |= epoch.interrupted;
-        let scene = match self.jumps.detect(&observed) {
-            Some(jump) => self.step_over_jump(epoch.time, observed, jump),
-            None => self.advance(epoch.time, observed),
+    /// The time update. Returns the observations' noise and the time since the last epoch.
+    fn predict(&mut self, plan: &Plan, epoch: &FilterEpoch) -> (Vec<SatelliteNoise>, f64) {
+        let FilterEpoch { reduced, position_restarts, phases_suffice } = epoch;
+        let elapsed_s = self.last_time.replace(reduced.time).map(|last| reduced.time - last);
+        let noise = self.noise.at(reduced, elapsed_s.unwrap_or(f64::INFINITY));
+        if *position_restarts {
+            self.states.position.restart(&mut self.filter, &reduced.marker_m, plan.known_m.is_some());
+        }
+        self.states.predict(&mut self.filter, plan, reduced, &noise, elapsed_s.unwrap_or(0.0), *phases_suffice);
+        (noise, elapsed_s.unwrap_or(0.0))
+    }
+
+    fn model(&self, epoch: &ReducedEpoch, noise: &[SatelliteNoise]) -> Vec<SatelliteEquations> {
+        let satellites = epoch.satellites.iter().zip(noise);
+        satellites.map(|(satellite, noise)| observation_equations(epoch, satellite, noise, &self.states)).collect()
+    }
+
+    /// The measurement update. A rejected phase starts a new arc, and the innovations teach the noise model.
+    fn screen_and_update(&mut self, epoch: &ReducedEpoch, equations: &mut [SatelliteEquations]) {
+        let Self { filter, states, noise, screening, .. } = self;
+        let own = |satellite: &SatelliteEquations| &states.satellites[&satellite.satellite];
+        let is_steady = |satellite: &SatelliteEquations| {
+            satellite.phases != 0 && own(satellite).ambiguities.seen_at(epoch.time).all(|arc| arc.started < epoch.time)
         };
-        self.tally.unsolved.push(epoch.time, scene.is_none());
-        scene
-    }
+        let mut order: Vec<usize> = (0..equations.len()).collect();
+        order.sort_by_cached_key(|&i| (!is_steady(&equations[i]), (-1e6 * equations[i].look.elevation_rad) as i64));
+        let watch = |state| (state, filter.mean_and_variance(state));
+        let range_errors: Vec<_> =
+            equations.iter().map(|satellite| watch(own(satellite).range_error.fastest_state())).collect();
+        let multipaths: Vec<_> =
+            equations.iter().flat_map(|satellite| own(satellite).code_errors.multipath_states()).map(watch).collect();
 
-    /// Whether the code or the phase tells the true sampling time depends on the receiver, so both are tried.
-    fn step_over_jump(&mut self, time: GpsTime, observed: Vec<Observed>, jump: Metres) -> Option<Scene> {
-        self.tally.clock_jumps += 1;
-        let mut other = self.clone();
-        self.jumps.phase_offset = self.jumps.phase_offset + jump;
-        other.jumps.code_offset = other.jumps.code_offset - jump;
-        let (scene, other_scene) = (self.advance(time, observed.clone()), other.advance(time, observed));
-        if other_scene.is_some() && other.tally.slips < self.tally.slips {
-            *self = other;
-            return other_scene;
-        }
-        scene
-    }
+        let chi_squares = screening.update(filter, equations, order);
 
-    fn advance(&mut self, time: GpsTime, mut observed: Vec<Observed>) -> Option<Scene> {
-        self.jumps.apply(&mut observed);
-        let mut ranges = Vec::with_capacity(observed.len());
-        observed.retain(|own| {
-            let range = CodeRange::new(&self.model.ephemerides, own, time);
-            range.map(|range| ranges.push(range)).map_err(|why| self.tally.unusable(own.satellite, why)).is_ok()
-        });
-        let code_fix = code_fix(ranges, self.last.map(|last| last.1))?;
-        let (marker_m, is_new) = self.linearisation_point(time, &code_fix);
-        let site = self.model.site(time, marker_m);
-        let sights = self.sights(&site, observed, time - code_fix.clock_m / SPEED_OF_LIGHT_M_S);
-        if sights.len() < if is_new { 4 } else { 1 } {
-            return None;
-        }
-
-        let before = self.last.replace((time, code_fix)).map_or(time, |last| last.0);
-        if is_new {
-            let sigma_m = if self.plan.known_m.is_some() { 1e-3 } else { UNKNOWN_SIGMA_M };
-            self.receiver.place(&mut self.filter, &marker_m, sigma_m);
-        }
-        self.receiver.predict(&mut self.filter, &code_fix, time - before);
-        self.interrupted |= self.model.mount_index(time) != self.model.mount_index(before);
-        let satellites = self.update(&site, sights);
-        self.fix_ambiguities(&site, time - before);
-        let zenith_m = [site.troposphere.zenith_dry_m, site.troposphere.zenith_wet_m];
-        Some(Scene { time, core: self.receiver.core, enu_rotation: site.enu_rotation, zenith_m, satellites })
-    }
-
-    /// The position to model ranges from, and whether the filter's position starts anew there.
-    fn linearisation_point(&mut self, time: GpsTime, code_fix: &CodeFix) -> (Vec3, bool) {
-        if self.last.is_none() || self.plan.options.mode == Mode::Kinematic {
-            return (self.plan.known_m.unwrap_or(code_fix.position_m), true);
-        }
-        let position_m = self.receiver.core.position_m(|id| self.filter.value(id));
-        self.strays = if (code_fix.position_m - position_m).norm() > 100.0 { self.strays + 1 } else { 0 };
-        if self.strays >= 5 && self.plan.known_m.is_none() {
-            self.tally.moved.get_or_insert(time);
-            (self.strays, self.interrupted) = (0, true);
-            return (code_fix.position_m, true);
-        }
-        (position_m, false)
-    }
-
-    fn sights(&mut self, site: &Site<'a>, observed: Vec<Observed>, reception: GpsTime) -> Vec<(Observed, Sight<'a>)> {
-        let mut sights = Vec::with_capacity(observed.len());
-        for own in observed {
-            match self.model.sight(site, own.satellite, reception) {
-                Ok(sight) if sight.look.elevation_rad.to_degrees() >= self.plan.options.cutoff_deg => {
-                    sights.push((own, sight))
-                }
-                Ok(_) => {
-                    self.tally.below_cutoff += 1;
-                    self.constellation.set(own.satellite);
-                }
-                Err(why) => self.tally.unusable(own.satellite, why),
+        for ((satellite, chi_square), (state, before)) in equations.iter().zip(chi_squares).zip(range_errors) {
+            if is_steady(satellite) {
+                noise.phase[satellite.satellite.system as usize]
+                    .learn(chi_square, satellite.phases.count_ones().into());
+                let is_clock = state != own(satellite).range_error.state;
+                let factor = if is_clock { noise.clock(satellite.satellite) } else { &mut noise.range };
+                factor.learn_from_update(before, filter.mean_and_variance(state));
             }
         }
-        sights
-    }
-
-    fn update(&mut self, site: &Site, sights: Vec<(Observed, Sight)>) -> Vec<SatelliteEquations> {
-        let Self { plan, filter, constellation, commitments, receiver, tally, screening, .. } = self;
-        commitments.commit_ending(filter, |satellite| {
-            sights.iter().all(|(own, sight)| own.satellite != satellite || sight.attitude_uncertain)
-        });
-        let interrupted = std::mem::take(&mut self.interrupted);
-        let mut satellites = constellation.equations(plan, filter, receiver, site, sights, interrupted, tally);
-        let predicted: Vec<_> = satellites.iter().map(|own| filter.mean_and_variance(own.range_error)).collect();
-        screening.update(filter, &mut satellites);
-        for (own, predicted) in satellites.iter().zip(predicted) {
-            constellation.learned.learn(own, predicted, filter.mean_and_variance(own.range_error));
+        for (state, before) in multipaths {
+            noise.multipath.learn_from_update(before, filter.mean_and_variance(state));
         }
-        for satellite in &mut satellites {
-            let restarted = constellation.react(filter, satellite, site.time, tally);
-            if restarted != 0 {
-                screening.absorb(filter, satellite, restarted);
+        for satellite in equations {
+            let Some(own) = states.satellites.get_mut(&satellite.satellite) else { continue };
+            if satellite.codes != 0 {
+                own.note_codes(satellite.rejected & satellite.codes != 0);
+            }
+            let slips = satellite.rejected & satellite.phases;
+            for row in rows(slips) {
+                let guess = satellite.implied_ambiguity(row, |id| filter.value(id));
+                satellite
+                    .replace_ambiguity(row, own.ambiguities.start(filter, satellite.carriers[row], epoch.time, guess));
+            }
+            if slips != 0 {
+                satellite.rejected &= !slips;
+                screening.absorb(filter, satellite, slips);
             }
         }
-        commitments
-            .commit_ending(filter, |id| satellites.iter().any(|own| own.satellite == id && !own.slipped.is_empty()));
-        tally.repairs += repair_slips(filter, &mut constellation.tracks, site.time, &mut constellation.retired);
-        constellation.retire(filter, site.time, plan.selection.interval_s);
-        for satellite in &mut satellites {
-            let track = constellation.tracks.iter().find(|track| track.satellite == satellite.satellite);
-            satellite.lineage = track.and_then(lineage);
-        }
-        satellites
     }
 
-    fn fix_ambiguities(&mut self, site: &Site, elapsed_s: f64) {
-        let (core, tracks) = (&self.receiver.core, &self.constellation.tracks);
-        self.fix = Fix::new(&self.filter, core, tracks, site.time, self.plan, &self.fix);
-        let narrow_misfits = self.fix.misfits.iter().filter(|misfit| misfit.1 == LaneFix::Narrow).count();
-        self.is_fixed = self.fix.narrow_lanes() >= FEWEST_NARROW_LANES.max(4 * narrow_misfits)
-            && is_centimetre_level(&site.enu_rotation, &self.fix.covariance);
-        self.tally.fix(&self.fix);
-        self.commitments.remember(&self.fix, self.is_fixed, tracks, elapsed_s);
+    /// Repairs slips and removes the states that have served. Returns the satellites and how many were repaired.
+    fn close(
+        &mut self,
+        plan: &Plan,
+        epoch: &ReducedEpoch,
+        equations: Vec<SatelliteEquations>,
+        repairs: &[Repair],
+    ) -> (Vec<Updated>, usize) {
+        let Self { filter, states, .. } = self;
+        let repaired = repairs.iter().map(|repair| repair.apply(filter, states, epoch.time)).sum();
+        states.retire(filter, epoch.time, &epoch.below_cutoff, plan.selection.interval_s);
+        let updated = |equations: SatelliteEquations| {
+            let ambiguities = &states.satellites[&equations.satellite].ambiguities;
+            Updated {
+                slipped: ambiguities.slipped().iter().copied().collect(),
+                arc: ambiguities.first_arc(),
+                equations,
+            }
+        };
+        (equations.into_iter().map(updated).collect(), repaired)
+    }
+
+    /// The states that all satellites share and that outlast an epoch, each with its mean and variance.
+    fn shared_states(&self) -> [(StateId, (f64, f64)); 4] {
+        let States { troposphere, time_tag, .. } = &self.states;
+        let [east, north] = troposphere.gradients;
+        [troposphere.wet_delay, east, north, time_tag.error].map(|state| (state, self.filter.mean_and_variance(state)))
+    }
+
+    /// Judges the update against the covariance. `predicted` has the shared states as they were before it.
+    fn check_fit(&mut self, epoch: &FilterEpoch, predicted: [(StateId, (f64, f64)); 4], elapsed_s: f64) {
+        let (ReducedEpoch { time, enu_rotation, .. }, xyz) = (&epoch.reduced, self.states.position.xyz);
+        if epoch.position_restarts {
+            self.consistency.restart(*time);
+        }
+        let covariance = Matrix3::from_fn(|i, j| self.filter.covariance(xyz[i], xyz[j]));
+        let variances = (enu_rotation * covariance * enu_rotation.transpose()).diagonal();
+        self.consistency.add(*time, xyz.map(|id| self.filter.value(id)).into(), variances, enu_rotation);
+        self.persistence.add(&self.filter, predicted, elapsed_s);
+    }
+
+    /// What a float position's covariance must be multiplied by, as the run so far has shown; never under one.
+    pub fn variance_factor(&self, is_standing: bool) -> f64 {
+        // The slowest errors hardly move an estimate within the run, so what is seen is only part of the excess.
+        const UNSEEN: f64 = 1.5;
+        let mean_square = if is_standing { self.consistency.mean_square() } else { self.persistence.mean_square() };
+        1.0 + UNSEEN * (mean_square - 1.0).max(0.0)
     }
 }
 
-/// Integers determine a position only if they leave it this precise; a few in poor geometry do not.
-pub fn is_centimetre_level(enu_rotation: &nalgebra::Matrix3<f64>, covariance: &nalgebra::Matrix6<f64>) -> bool {
-    let local = enu_rotation * covariance.fixed_view::<3, 3>(0, 0) * enu_rotation.transpose();
-    const HORIZONTAL_SIGMA_M: f64 = 0.025;
-    const VERTICAL_SIGMA_M: f64 = 0.05;
-    local[(0, 0)] + local[(1, 1)] < HORIZONTAL_SIGMA_M.powi(2) && local[(2, 2)] < VERTICAL_SIGMA_M.powi(2)
+/// Whether a satellite's integers are about to be lost: it is gone, has slipped, or has begun an uncertain turn.
+fn is_ending(states: &States, epoch: &ReducedEpoch, satellite: Satellite) -> bool {
+    let runs_on = |own: &SatelliteStates| {
+        own.ambiguities.slipped().is_empty() && own.ambiguities.seen_at(epoch.time).count() >= 2
+    };
+    epoch.satellites.iter().all(|own| own.satellite != satellite || own.attitude_uncertain)
+        || !states.satellites.get(&satellite).is_some_and(runs_on)
 }

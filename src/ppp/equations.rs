@@ -1,110 +1,135 @@
-//! The uncombined observation equations of one satellite (Xiong et al. 2024, equations 1-5):
-//!
-//! ```text
-//! code  = shared + g I + receiver code bias + satellite code bias + multipath
-//! phase = shared - g I + wavelength N
-//! shared = position + clock + troposphere + range error
-//! ```
+//! The uncombined observation equations of one satellite (Xiong et al. 2024, equations 1-5).
 
 use arrayvec::ArrayVec;
 
-use super::range_model::Sight;
-use super::receiver::Core;
-use super::site::Site;
-use super::track::Track;
-use crate::gnss::{Band, LookAngles, MAX_BANDS, Satellite};
-use crate::kalman::{Equation, MAX_EQUATIONS, Row, RowSet, StateId};
+use super::model::{ReducedEpoch, ReducedSatellite};
+use super::noise::SatelliteNoise;
+use super::states::States;
+use crate::gnss::{Carrier, LookAngles, MAX_BANDS, Metres, Satellite};
+use crate::kalman::{Equation, MAX_EQUATIONS, Row, RowSet, StateId, rows};
 
 #[derive(Clone, Debug)]
 pub struct SatelliteEquations {
     pub satellite: Satellite,
     pub look: LookAngles,
+    /// The part of the row that all of the equations have.
     pub shared: Row<12>,
+    /// The phases, the codes that are used, and then the codes that only get a residual.
     pub equations: ArrayVec<Equation, MAX_EQUATIONS>,
-    pub bands: ArrayVec<Band, MAX_EQUATIONS>,
+    pub carriers: ArrayVec<Carrier, MAX_EQUATIONS>,
     pub phases: RowSet,
+    pub codes: RowSet,
     /// What the screening threw out.
     pub rejected: RowSet,
-    /// Of the phases, given the codes and the satellites before.
-    pub phase_chi_square: f64,
-    /// The bands on which a new arc follows an older one at this epoch.
-    pub slipped: ArrayVec<Band, MAX_BANDS>,
     pub ionosphere: StateId,
-    pub range_error: StateId,
-    /// No ambiguity of it is new at this epoch.
-    pub steady: bool,
-    /// Names the satellite's narrow-lane integer: its first band's lineage.
-    pub lineage: Option<StateId>,
     /// States that model errors, and so count as residual.
     pub errors: ArrayVec<StateId, { MAX_BANDS + 2 }>,
-    /// The position's part of the row at the linearisation point.
-    linearised_m: f64,
 }
 
-impl SatelliteEquations {
-    pub fn new(core: &Core, system_delay: Option<StateId>, site: &Site, sight: &Sight, track: &Track) -> Self {
-        let (sin, cos) = sight.look.azimuth_rad.sin_cos();
-        let mut shared: Row<12> = core.position.into_iter().zip(sight.position_partial.iter().copied()).collect();
-        shared.extend([(core.wet_delay, sight.mapping.wet), (core.clock, 1.0), (track.range_error, 1.0)]);
-        shared.extend(core.gradients.into_iter().zip([sin, cos].map(|part| part * sight.mapping.gradient)));
-        shared.extend([system_delay, track.clock_error].into_iter().flatten().map(|id| (id, 1.0)));
-        Self {
-            satellite: track.satellite,
-            look: sight.look,
-            shared,
-            equations: ArrayVec::new(),
-            bands: ArrayVec::new(),
-            phases: 0,
-            rejected: 0,
-            phase_chi_square: 0.0,
-            slipped: ArrayVec::new(),
-            ionosphere: track.ionosphere,
-            range_error: track.range_error,
-            steady: true,
-            lineage: None,
-            errors: [track.range_error, track.code_offset].into_iter().collect(),
-            linearised_m: sight.position_partial.dot(&site.marker_m),
+/// With g = (f₁ / f)², and both sides less what the range model knows:
+///
+/// ```text
+/// range = position + clock + system offset + troposphere + range error + clock interpolation error
+/// phase = range - g I + wavelength N + receiver phase drift
+/// code  = range + g I + receiver code bias + error of the satellite's code bias + multipath + code offset
+/// ```
+pub fn observation_equations(
+    epoch: &ReducedEpoch,
+    satellite: &ReducedSatellite,
+    noise: &SatelliteNoise,
+    states: &States,
+) -> SatelliteEquations {
+    let own = &states.satellites[&satellite.satellite];
+    let (ionosphere, unit) = (own.ionosphere.state, |id| (id, 1.0));
+
+    let mut range: Row<12> = states.position.xyz.into_iter().zip(satellite.position_partial.iter().copied()).collect();
+    range.push(unit(states.clock.state));
+    range.extend(states.clock.offset(satellite.group).map(unit));
+    range.push((states.troposphere.wet_delay, satellite.mapping.wet));
+    range.extend(states.troposphere.gradients.into_iter().zip(satellite.gradient_partial()));
+    range.push((states.time_tag.error, satellite.range_rate_m_s));
+    range.extend(own.range_error.states().map(unit));
+    // The position's states are whole coordinates, so the point of linearisation is added back.
+    let origin = Metres(satellite.position_partial.dot(&epoch.marker_m));
+
+    let (mut phases, mut codes, mut idle_codes) = (Equations::new(), Equations::new(), Equations::new());
+    for (signal, noise) in satellite.signals.iter().zip(&noise.signals) {
+        let (carrier, band, g) = (signal.carrier, signal.carrier.band, signal.carrier.ionosphere_factor());
+        let biases = own.biases.of(band);
+        if let Some(((_, phase), arc)) = signal.phase.zip(own.ambiguities.arc(band)) {
+            let mut row = Row::from_iter([(arc.ambiguity, carrier.wavelength_m()), (ionosphere, -g)]);
+            row.extend(states.receiver_biases.phase(band).map(unit));
+            let bias = carrier.metres(biases.and_then(|biases| biases.phase_bias_in_observation()).unwrap_or_default());
+            phases.push((
+                carrier,
+                Equation { own: row, value: (phase - bias + origin).0, variance: noise.phase_variance_m2 },
+            ));
+        }
+        if let Some(((signal, code), biases)) = signal.code.zip(biases.filter(|biases| biases.code_is_useful)) {
+            let error = own.code_errors.of(band);
+            let mut row = Row::from_iter([(ionosphere, g), unit(own.code_errors.offset)]);
+            row.extend(states.receiver_biases.code(satellite.group, signal).map(unit));
+            row.extend([biases.code_error, error.multipath].into_iter().flatten().map(unit));
+            let (value, variance) = ((code - biases.code.value + origin).0, error.variance_m2.unwrap_or(f64::INFINITY));
+            (if variance.is_finite() { &mut codes } else { &mut idle_codes })
+                .push((carrier, Equation { own: row, value, variance }));
         }
     }
 
-    fn push(&mut self, band: Band, misfit_m: f64, variance: f64, own: Row<8>) {
-        self.equations.push(Equation { own, value: misfit_m + self.linearised_m, variance });
-        self.bands.push(band);
+    let first = |count: usize| (1 << count) - 1;
+    let errors = [own.range_error.state, own.code_errors.offset].into_iter().chain(own.code_errors.multipath_states());
+    let mut all = SatelliteEquations {
+        satellite: satellite.satellite,
+        look: satellite.look,
+        shared: range,
+        equations: ArrayVec::new(),
+        carriers: ArrayVec::new(),
+        phases: first(phases.len()),
+        codes: first(codes.len()) << phases.len(),
+        rejected: 0,
+        ionosphere,
+        errors: errors.collect(),
+    };
+    (all.carriers, all.equations) = phases.into_iter().chain(codes).chain(idle_codes).unzip();
+    all
+}
+
+type Equations = ArrayVec<(Carrier, Equation), MAX_BANDS>;
+
+/// What an estimate leaves of one observation.
+#[derive(Clone, Copy, Debug)]
+pub struct Residual {
+    pub carrier: Carrier,
+    pub is_phase: bool,
+    pub value: Metres,
+}
+
+impl SatelliteEquations {
+    /// The equations that enter the filter.
+    pub fn used(&self) -> &[Equation] {
+        &self.equations[..(self.phases | self.codes).count_ones() as usize]
     }
 
-    /// `misfit_m` is observed minus modelled; `biases` each enter with a factor of one.
-    pub fn push_code(&mut self, band: Band, misfit_m: f64, variance: f64, biases: [Option<StateId>; 4]) {
-        let own = biases.into_iter().flatten().map(|id| (id, 1.0)).chain([(self.ionosphere, band.ionosphere_factor())]);
-        self.push(band, misfit_m, variance, own.collect());
-    }
-
-    pub fn push_phase(&mut self, band: Band, misfit_m: f64, variance: f64, ambiguity: StateId, drift: Option<StateId>) {
-        self.phases |= 1 << self.equations.len();
-        let own = [(ambiguity, band.wavelength_m()), (self.ionosphere, -band.ionosphere_factor())];
-        self.push(band, misfit_m, variance, own.into_iter().chain(drift.map(|id| (id, 1.0))).collect());
+    /// What a phase's ambiguity must be for its equation to hold.
+    pub fn implied_ambiguity(&self, row: usize, value: impl Fn(StateId) -> f64) -> Metres {
+        let Equation { own, value: observed_m, .. } = &self.equations[row];
+        Metres(observed_m - self.shared.iter().chain(&own[1..]).map(|&(id, h)| h * value(id)).sum::<f64>())
     }
 
     pub fn replace_ambiguity(&mut self, row: usize, ambiguity: StateId) {
         self.equations[row].own[0].0 = ambiguity;
     }
 
-    pub fn all(&self) -> RowSet {
-        (1 << self.equations.len()) - 1
-    }
-
-    /// The band, whether it is a phase, and the residual of each accepted equation.
-    pub fn residuals(&self, value: &impl Fn(StateId) -> f64) -> impl Iterator<Item = (Band, bool, f64)> {
+    /// Of each equation that was not rejected.
+    pub fn residuals(&self, value: &impl Fn(StateId) -> f64) -> impl Iterator<Item = Residual> {
         let explained = move |row: &[(StateId, f64)]| {
             row.iter().filter(|(id, _)| !self.errors.contains(id)).map(|&(id, h)| h * value(id)).sum::<f64>()
         };
         let shared_m = explained(&self.shared);
-        rows(self.all() & !self.rejected).map(move |row| {
-            let equation = &self.equations[row];
-            (self.bands[row], self.phases >> row & 1 == 1, equation.value - shared_m - explained(&equation.own))
+        rows(!self.rejected).take_while(|&row| row < self.equations.len()).map(move |row| Residual {
+            carrier: self.carriers[row],
+            is_phase: self.phases >> row & 1 == 1,
+            value: Metres(self.equations[row].value - shared_m - explained(&self.equations[row].own)),
         })
     }
-}
-
-pub fn rows(set: RowSet) -> impl Iterator<Item = usize> {
-    (0..MAX_EQUATIONS).filter(move |row| set >> row & 1 == 1)
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::ledger::Term;
 use crate::gnss::{Error, GpsTime, System};
 
 /// How to solve. The defaults suit every station.
@@ -97,7 +98,7 @@ pub enum Mode {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Experiment {
     /// Terms that the model leaves out.
-    pub omitted: Vec<super::Term>,
+    pub omitted: Vec<Term>,
     /// Uses no carrier phase.
     pub code_only: bool,
     /// Uses broadcast ephemerides even beside precise products.

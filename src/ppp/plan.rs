@@ -1,11 +1,12 @@
 //! What a run will do, settled before its first epoch.
 
-use super::range_model::RangeModel;
+use super::model::RangeModel;
+use super::options::{Fixing, Options};
 use super::selection::Selection;
-use super::{Fixing, Options, Status};
+use super::solution::Status;
 use crate::formats::records::Observations;
-use crate::gnss::{Error, Span, System, Vec3};
-use crate::products::{Products, antenna_generation};
+use crate::gnss::{Error, GpsTime, Satellite, Span, System, Vec3};
+use crate::products::{Calibration, Products, antenna_generation};
 
 #[derive(Clone, Debug)]
 pub struct Plan<'a> {
@@ -25,12 +26,14 @@ pub struct Plan<'a> {
     pub known_m: Option<Vec3>,
     /// Uses every code, also where only its unknown bias can be learned from it.
     pub estimates_code_biases: bool,
+    /// Where the time tags are known to be wrong: about what must be added to them. The filter estimates the rest.
+    pub time_tag_offset_s: Option<f64>,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(station: &'a Observations, products: &'a Products, options: &'a Options) -> Result<Self, Error> {
         options.validate()?;
-        let selection = Selection::new(station, options)?;
+        let selection = Selection::new(station, products, options)?;
         let mut model = RangeModel::new(products, station, options);
         model.ephemerides.broadcast |= needs_broadcast(station, products, selection.span())?;
         let calibrated = |&system: &System| products.antennas.has_satellites_of(system);
@@ -62,7 +65,25 @@ impl<'a> Plan<'a> {
             model,
             known_m: None,
             estimates_code_biases: false,
+            time_tag_offset_s: None,
         })
+    }
+
+    /// Whether the model is knowingly incomplete, so that a misfit says nothing about the data.
+    pub fn is_experiment(&self) -> bool {
+        !self.options.experiment.omitted.is_empty()
+    }
+
+    /// Whether a satellite's offset may differ by any amount from the one that its phase biases were made with. Outside
+    /// Galileo, an offset for each band is the maker's, which took the place of an estimate in some generation.
+    pub fn has_replaced_offset(&self, satellite: Satellite, time: GpsTime) -> bool {
+        let is_makers = |calibration: &Calibration| {
+            let [first, second] = satellite.system.clock_pair().map(|band| calibration.pattern(band).offset_m);
+            first != second
+        };
+        self.biases_of_other_antennas
+            && satellite.system != System::Galileo
+            && self.products.antennas.satellite(satellite, time).is_some_and(is_makers)
     }
 
     /// The status of an epoch that is not fixed.

@@ -2,9 +2,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::Options;
+use super::options::Options;
 use crate::formats::records::{Epoch, Measurement, Observations};
 use crate::gnss::{Band, Error, MAX_BANDS, Metres, Satellite, Span, System};
+use crate::products::Products;
 
 /// One satellite's selected measurements at an epoch, in band order.
 #[derive(Clone, Debug)]
@@ -16,7 +17,7 @@ pub struct Observed {
 impl Observed {
     /// The ionosphere-free code of the first two bands that are far enough apart, or else the first code.
     pub fn pseudorange(&self) -> Option<Metres> {
-        let mut codes = self.measurements.iter().filter_map(|m| Some((m.band.ionosphere_factor(), m.code()?.1)));
+        let mut codes = self.measurements.iter().filter_map(|m| Some((m.carrier().ionosphere_factor(), m.code()?.1)));
         let (g1, first) = codes.next()?;
         let second = codes.find(|(g2, _)| (g2 - g1).abs() > 0.3);
         Some(second.map_or(first, |(g2, second)| first - (second - first) * (g1 / (g2 - g1))))
@@ -31,10 +32,12 @@ pub struct Selection<'a> {
     /// The usual spacing of the epochs.
     pub interval_s: f64,
     pub has_phase: bool,
+    /// Bands whose phases were written with the opposite sign.
+    pub negated: Vec<Band>,
 }
 
 impl<'a> Selection<'a> {
-    pub fn new(station: &'a Observations, options: &Options) -> Result<Self, Error> {
+    pub fn new(station: &'a Observations, products: &Products, options: &Options) -> Result<Self, Error> {
         let (all, files) = (&station.epochs, station.files.join(", "));
         let first = options.start.map_or(0, |start| all.partition_point(|epoch| epoch.time < start));
         let end = options.end.map_or(all.len(), |end| all.partition_point(|epoch| epoch.time < end));
@@ -62,7 +65,7 @@ impl<'a> Selection<'a> {
             let most = counts.into_iter().max().unwrap_or(0);
             let mut bands: Vec<Band> = system.bands().filter(|band| counts[band.index()] > 0).collect();
             // A band that is seldom tracked must not take the place of one that always is.
-            bands.sort_by_key(|band| 10 * counts[band.index()] < most);
+            bands.sort_by_key(|&band| (10 * counts[band.index()] < most, products.band_rank(band, epochs[0].time)));
             bands.into_iter().take(options.bands.unwrap_or(MAX_BANDS))
         };
         let mut bands: Vec<Band> = System::ALL.into_iter().filter(wanted).flat_map(bands_of).collect();
@@ -82,7 +85,13 @@ impl<'a> Selection<'a> {
         }
         let mut steps: Vec<f64> = epochs.windows(2).map(|pair| pair[1].time - pair[0].time).collect();
         let interval_s = crate::gnss::median(&mut steps).unwrap_or(30.0);
-        Ok(Self { epochs, bands, interval_s, has_phase: has_phase && !options.experiment.code_only })
+        Ok(Self {
+            epochs,
+            bands,
+            interval_s,
+            has_phase: has_phase && !options.experiment.code_only,
+            negated: Vec::new(),
+        })
     }
 
     /// From the first epoch to just after the last.
@@ -94,6 +103,16 @@ impl<'a> Selection<'a> {
         self.bands.iter().copied().filter(move |band| band.system() == system)
     }
 
+    fn as_used(&self, measurement: &Measurement) -> Measurement {
+        let mut used = *measurement;
+        match used.phase() {
+            _ if !self.has_phase || used.half_cycle => used = used.without_phase(),
+            Some((signal, phase)) if self.negated.contains(&signal.band) => used.set_phase(signal.mode, -phase),
+            _ => {}
+        }
+        used
+    }
+
     pub fn observed(&self, epoch: &Epoch) -> Vec<Observed> {
         let satellites = epoch.measurements.chunk_by(|a, b| a.satellite == b.satellite).map(|own| Observed {
             satellite: own[0].satellite,
@@ -101,7 +120,7 @@ impl<'a> Selection<'a> {
                 .iter()
                 .filter(|m| self.bands.contains(&m.band))
                 .take(MAX_BANDS)
-                .map(|m| if self.has_phase { *m } else { m.without_phase() })
+                .map(|m| self.as_used(m))
                 .collect(),
         });
         satellites.filter(|observed| !observed.measurements.is_empty()).collect()

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Options;
+use super::options::Options;
 use crate::gnss::{GpsTime, Notice, Satellite};
 use crate::intake::InputFile;
 

@@ -1,6 +1,5 @@
 //! Orbit, clock, bias, attitude and antenna of a satellite at a time.
 
-mod antenna_history;
 mod antenna_releases;
 mod antennas;
 mod assembly;
@@ -19,7 +18,6 @@ mod receiver_antennas;
 #[cfg(test)]
 mod tests;
 
-pub use antenna_history::OffsetChange;
 pub use antennas::Calibration;
 pub use assembly::{Products, antenna_generation};
 pub use attitude::Attitudes;

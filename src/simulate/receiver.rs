@@ -7,24 +7,31 @@ use super::scenario::{Marker, Scenario};
 use super::spacecraft::Spacecraft;
 use crate::formats::records::{Epoch, Measurement};
 use crate::gnss::{Band, Cycles, GpsTime, MAX_BANDS, Metres, SPEED_OF_LIGHT_M_S, System};
-use crate::ppp::{RangeModel, Sight};
+use crate::ppp::{LineOfSight, RangeModel};
 
 const MASK_DEG: f64 = 5.0;
-/// Errors at the zenith, of code and of phase.
-const NOISE_M: [f64; 2] = [0.12, 0.001];
-const MULTIPATH_M: [f64; 2] = [0.12, 0.0015];
-const MULTIPATH_TIME_S: f64 = 240.0;
+/// Errors at the zenith, of code and of phase, as `benches/fit_noise.py` finds them on real days.
+const NOISE_M: [f64; 2] = [0.1, 0.0009];
+const MULTIPATH_M: [f64; 2] = [0.05, 0.0003];
+const MULTIPATH_TIME_S: f64 = 150.0;
+/// What a site's reflections and the antenna's calibration leave for a whole pass.
+const OFFSET_M: [f64; 2] = [0.03, 0.0002];
+/// Turbulence delays all bands alike.
+const TURBULENCE_M: f64 = 0.0012;
+const TURBULENCE_TIME_S: f64 = 550.0;
 
 /// One band of one pass.
 struct Channel {
     band: Band,
     integer: f64,
     multipath: [Markov; 2],
+    offsets_m: [f64; 2],
 }
 
 /// A satellite from its rising to its setting.
 struct Pass {
     wind_up: Cycles,
+    turbulence: Markov,
     channels: Vec<Channel>,
 }
 
@@ -94,7 +101,7 @@ impl<'a> Receiver<'a> {
         for link in &mut self.links {
             let (satellite_m, _) = link.craft.position_and_error_m(time);
             let risen = (site.enu_rotation * (satellite_m - marker_m)).z > 0.0;
-            let sight = risen.then(|| self.model.sight(&site, link.craft.satellite, reception).ok()).flatten();
+            let sight = risen.then(|| self.model.line_of_sight(&site, link.craft.satellite, reception).ok()).flatten();
             let Some(sight) = sight.filter(|sight| sight.look.elevation_rad.to_degrees() >= MASK_DEG) else {
                 link.pass = None;
                 continue;
@@ -113,7 +120,7 @@ impl Link<'_> {
         &mut self,
         scenario: &Scenario,
         moment: &Moment,
-        mut sight: Sight,
+        mut sight: LineOfSight,
         slant_tecu: f64,
         product_error_m: f64,
         measurements: &mut Vec<Measurement>,
@@ -126,10 +133,12 @@ impl Link<'_> {
                 band,
                 integer: random.uniform(-1e4, 1e4).round(),
                 multipath: [(); 2].map(|()| Markov::new(random)),
+                offsets_m: OFFSET_M.map(|sigma_m| random.normal(sigma_m)),
             };
             Pass {
                 wind_up: sight.wind_up,
                 channels: scenario.bands_of(satellite.system).into_iter().map(channel).collect(),
+                turbulence: Markov::new(random),
             }
         });
         sight.unwrap_wind_up(pass.wind_up);
@@ -138,17 +147,20 @@ impl Link<'_> {
         let [zenith_m, east_m, north_m] = moment.weather_m;
         let (sin, cos) = sight.look.azimuth_rad.sin_cos();
         let weather_m = sight.mapping.wet * zenith_m + sight.mapping.gradient * (east_m * sin + north_m * cos);
-        let common_m = moment.clock_m + weather_m + product_error_m;
-        let slant = (0.5 + 0.5 / sight.look.elevation_rad.sin().powi(2)).sqrt();
+        let slant = (0.2 + 0.8 / sight.look.elevation_rad.sin().powi(2)).sqrt();
+        let turbulence = pass.turbulence.step((-scenario.interval_s / TURBULENCE_TIME_S).exp(), random);
+        let turbulence_m = scenario.troposphere * TURBULENCE_M * slant * turbulence;
+        let common_m = moment.clock_m + weather_m + turbulence_m + product_error_m;
         let correlation = (-scenario.interval_s / MULTIPATH_TIME_S).exp();
-        for Channel { band, integer, multipath } in &mut pass.channels {
+        for Channel { band, integer, multipath, offsets_m } in &mut pass.channels {
             let band = *band;
             *integer += f64::from(slip_cycles[band.index()]);
             let modelled = sight.ledgers(band, craft.code_bias(band), band.metres(craft.phase_bias(band)));
             let delays_m = moment.delays_m[satellite.system as usize][band.index()];
             let [code_m, phase_m] = [0, 1].map(|kind| {
                 let noise_m = random.normal(scenario.noise * NOISE_M[kind]);
-                let multipath_m = scenario.multipath * MULTIPATH_M[kind] * multipath[kind].step(correlation, random);
+                let multipath_m = scenario.multipath
+                    * (MULTIPATH_M[kind] * multipath[kind].step(correlation, random) + offsets_m[kind]);
                 modelled[kind].total().0 + common_m + delays_m[kind] + slant * (noise_m + multipath_m)
             });
             let ionosphere_m = Ionosphere::delay_m(slant_tecu, band);

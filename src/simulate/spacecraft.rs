@@ -9,7 +9,7 @@ pub const ORBIT_INTERVAL_S: f64 = 300.0;
 pub const CLOCK_INTERVAL_S: f64 = 30.0;
 
 /// The error of a precise clock at each sample.
-const CLOCK_ERROR_M: f64 = 0.002;
+const CLOCK_ERROR_M: f64 = 0.0005;
 /// The error of a precise orbit along and across the track. Clocks absorb the radial error, so there is none.
 const ORBIT_ERROR_M: f64 = 0.02;
 

@@ -89,7 +89,7 @@ fn broadcast_ranges_miss_the_precise_ones_by_decimetres() {
         options.experiment.broadcast = broadcast;
         let mut model = RangeModel::new(&products, &observations, &options);
         let site = model.site(epoch.time, marker.xyz_m);
-        let sight = model.sight(&site, satellite, epoch.time).unwrap();
+        let sight = model.line_of_sight(&site, satellite, epoch.time).unwrap();
         sight.ledgers(satellite.system.clock_pair()[0], Default::default(), Default::default())[0].total().0
     };
     for system in System::ALL {

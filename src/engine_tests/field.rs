@@ -1,0 +1,59 @@
+//! The harder real sets: a forest, and clocks that are sampled every 15 minutes.
+
+use super::*;
+use crate::Mode;
+use crate::ppp::Grade;
+
+/// The phase centre by a short baseline, and the IGS cumulative solution carried to the day.
+const FOREST_M: Vec3 = Vec3::new(4_127_444.071, 1_206_913.845, 4_695_539.923);
+const TLSE_M: Vec3 = Vec3::new(4_627_851.692_8, 119_640.226_2, 4_372_993.677_4);
+const SUTH_M: Vec3 = Vec3::new(5_041_274.884_5, 1_916_054.366_3, -3_397_075.759_9);
+
+fn field_session(folder: &str) -> Option<Session> {
+    let mut intake = Intake::default();
+    for entry in field_data(folder)?.read_dir().unwrap() {
+        let file = entry.unwrap().path();
+        intake.add(&file.file_name().unwrap().to_string_lossy(), File::open(&file).unwrap()).unwrap();
+    }
+    Some(Session::new(intake))
+}
+
+fn sigmas_off(xyz_m: [f64; 3], sigma_enu_m: [f64; 3]) -> Vec3 {
+    error_enu_m(xyz_m, &FOREST_M).component_div(&Vec3::from(sigma_enu_m)).abs()
+}
+
+fn coverage(sigmas_off: &[Vec3]) -> f64 {
+    sigmas_off.iter().flatten().filter(|&&sigmas| sigmas <= 1.96).count() as f64 / (3 * sigmas_off.len()) as f64
+}
+
+#[test]
+fn under_trees_the_uncertainty_is_honest_and_the_cause_is_named() {
+    let Some(session) = field_session("forest-2025-001") else { return };
+    let run = |hour| solve(&session, &hours(&session, hour..hour + 2, &Options::default()));
+    let runs: Vec<_> = (0..12).step_by(2).map(run).collect();
+    let off: Vec<_> = runs.iter().map(|run| sigmas_off(run.position.xyz_m, run.position.sigma_enu_m)).collect();
+    assert!(coverage(&off) >= 0.85, "{off:?}");
+    assert_within_mm(rms(runs.iter().map(|run| error_enu_m(run.position.xyz_m, &FOREST_M))), [250.0, 180.0, 450.0]);
+    for run in runs {
+        assert!(says(&run, "site-obstructed") && !says(&run, "antenna-moved") && !says(&run, "time-tags-offset"));
+        assert_eq!(run.quality.unwrap().grade, Grade::Poor);
+    }
+
+    let whole = solve(&session, &Options::default()).position;
+    assert!(sigmas_off(whole.xyz_m, whole.sigma_enu_m).max() < 3.0);
+    let track = solve(&session, &Options { mode: Mode::Kinematic, ..Options::default() }).epochs;
+    let off: Vec<_> = track.iter().map(|epoch| sigmas_off(epoch.xyz_m, epoch.sigma_enu_m.map(f64::from))).collect();
+    assert!(coverage(&off) >= 0.8, "{}", coverage(&off));
+}
+
+#[test]
+fn sparse_clocks_give_no_wrong_fix_and_are_named() {
+    let Some(session) = field_session("global-2016-044") else { return };
+    for (marker, known_m) in [("TLSE", TLSE_M), ("SUTH", SUTH_M)] {
+        let solution = session.solve(Some(marker), &hours(&session, 0..23, &Options::default()), &mut |_| {}).unwrap();
+        assert!(solution.epochs.iter().all(|epoch| !is_wrong(epoch, &known_m)), "{marker}");
+        assert_within_mm(error_enu_m(solution.position.xyz_m, &known_m), [15.0, 15.0, 30.0]);
+        let is_named = solution.warnings.iter().any(|notice| notice.message.contains("clocks are sampled too seldom"));
+        assert!((solution.position.status == Status::Fixed || is_named) && !says(&solution, "biases-do-not-fit"));
+    }
+}

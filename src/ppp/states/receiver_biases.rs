@@ -1,0 +1,48 @@
+//! The receiver's delay of each code, and the drift of each further band's phase against the clock's pair.
+
+use crate::gnss::{Band, Signal};
+use crate::kalman::{Kalman, StateId};
+use crate::ppp::model::ReducedEpoch;
+use crate::products::{Group, Products};
+
+/// The first sigma, and the random walk per root second.
+const CODE_M: (f64, f64) = (10.0, 3e-4);
+/// The ambiguities hold the constant part.
+const PHASE_M: (f64, f64) = (0.01, 1e-5);
+
+#[derive(Clone, Debug, Default)]
+pub struct ReceiverBiases {
+    codes: Vec<((Group, Signal), StateId)>,
+    phases: Vec<(Band, StateId)>,
+}
+
+impl ReceiverBiases {
+    pub fn predict(&mut self, filter: &mut Kalman, products: &Products, epoch: &ReducedEpoch, elapsed_s: f64) {
+        self.codes.iter().for_each(|&(_, id)| filter.propagate(id, 1.0, CODE_M.1.powi(2) * elapsed_s));
+        self.phases.iter().for_each(|&(_, id)| filter.propagate(id, 1.0, PHASE_M.1.powi(2) * elapsed_s));
+        for satellites in epoch.satellites.chunk_by(|a, b| a.group == b.group) {
+            let pair = products.clock_pair(satellites[0].group, epoch.time);
+            for signal in satellites.iter().flat_map(|own| &own.signals).filter(|signal| signal.phase.is_some()) {
+                let band = signal.carrier.band;
+                if !pair.contains(&band) && self.phase(band).is_none() {
+                    self.phases.push((band, filter.add(0.0, PHASE_M.0)));
+                }
+            }
+        }
+    }
+
+    /// Starts the state of a code that is about to be used, unless it has one.
+    pub fn start_code(&mut self, filter: &mut Kalman, group: Group, signal: Signal) {
+        if self.code(group, signal).is_none() {
+            self.codes.push(((group, signal), filter.add(0.0, CODE_M.0)));
+        }
+    }
+
+    pub fn code(&self, group: Group, signal: Signal) -> Option<StateId> {
+        Some(self.codes.iter().find(|entry| entry.0 == (group, signal))?.1)
+    }
+
+    pub fn phase(&self, band: Band) -> Option<StateId> {
+        Some(self.phases.iter().find(|entry| entry.0 == band)?.1)
+    }
+}
