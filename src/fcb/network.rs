@@ -186,7 +186,7 @@ fn adjust_system(estimate: &mut Estimate, stations: &[&StationAmbiguities], syst
             wide_lane_residual: None,
         })
         .collect();
-    sightings.sort_by_key(|sighting| (sighting.interval, sighting.station, sighting.satellite));
+    sightings.sort_by_key(|sighting| (sighting.interval, sighting.station, sighting.family, sighting.satellite));
 
     let wide = Lane::wide(estimate.clock_pairs.of(system));
     for lane in [wide].into_iter().chain(Lane::on(wide.pair()).filter(|&lane| lane != wide)) {

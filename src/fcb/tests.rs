@@ -144,6 +144,28 @@ fn parts_that_share_no_satellite_get_a_datum_each_and_a_warning() {
 }
 
 #[test]
+fn beidous_generations_get_a_datum_each_whatever_their_numbers() {
+    let is_third = |satellite: &Satellite| !satellite.prn.is_multiple_of(3);
+    let mut stations = network(System::BeiDou, 24, in_turn);
+    for (index, station) in stations.iter_mut().enumerate() {
+        station.beidou_3 = Some(station.records.iter().map(|record| record.satellite).filter(is_third).collect());
+        // Each receiver delays the two generations differently.
+        let older = station.records.iter_mut().filter(|record| !is_third(&record.satellite));
+        for entry in older.flat_map(|record| record.lanes.iter_mut().flatten()) {
+            *entry = lane_entry(f64::from(entry[0]) + 0.37 * index as f64, 0.01);
+        }
+    }
+    let estimate = adjust(&stations).unwrap();
+    assert_eq!(codes(&estimate), [""; 0]);
+    assert!(worst_miss(&estimate) < 0.03, "{}", worst_miss(&estimate));
+    for lane in &estimate.lanes {
+        assert!(
+            lane.datums.len() == 2 && lane.series.iter().all(|own| is_third(&own.datum) == is_third(&own.satellite))
+        );
+    }
+}
+
+#[test]
 fn parts_that_meet_only_later_share_one_datum_without_a_step() {
     let sees = |station: usize, satellite: usize, interval| station % 2 == satellite % 2 || interval >= 6;
     let estimate = adjust(&network(System::Galileo, 8, sees)).unwrap();
