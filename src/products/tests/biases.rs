@@ -64,7 +64,11 @@ fn assert_agreement(label: &str, time: GpsTime, centres: [&Products; 2], all: &[
 }
 
 const GALILEO_MODES: [[&str; 2]; 4] = [["E1C", "E5Q"], ["E1X", "E5X"], ["E1C", "E5X"], ["E1X", "E5Q"]];
-const GPS_MODES: [[&str; 2]; 4] = [["G1W", "G2W"], ["G1C", "G2W"], ["G1C", "G2L"], ["G1C", "G2X"]];
+
+/// The clock's own modes come first.
+fn gps_modes() -> Vec<[&'static str; 2]> {
+    ["G1W", "G1C"].into_iter().flat_map(|l1| ["G2W", "G2L", "G2X", "G2S", "G2C"].map(|l2| [l1, l2])).collect()
+}
 
 #[test]
 fn the_wide_lanes_of_code_gfz_and_grg_agree_in_every_tracking_mode() {
@@ -75,20 +79,22 @@ fn the_wide_lanes_of_code_gfz_and_grg_agree_in_every_tracking_mode() {
             return;
         };
         for (label, a, b) in [("CODE, GFZ", &code, &gfz), ("CODE, GRG", &code, &grg), ("GFZ, GRG", &gfz, &grg)] {
-            assert_agreement(label, time, [a, b], &[GALILEO_MODES, GPS_MODES].concat());
+            assert_agreement(label, time, [a, b], &[GALILEO_MODES.into(), gps_modes()].concat());
         }
         assert_agreement("GFZ, GRG", time, [&gfz, &grg], &[["C2I", "C6I"]]);
     }
 }
 
+/// SGG's and GREAT's files have no code biases, and so hold for the clock's own modes alone.
 #[test]
-fn the_wide_lanes_of_code_sgg_and_great_agree_in_every_tracking_mode() {
+fn the_wide_lanes_of_code_sgg_and_great_agree() {
     let time = noon("2020-01-01");
     let Some(code) = products(&["formats/COD0MGXFIN_20200010000_01D_01D_OSB.BIA", ANTENNAS]) else { return };
     let Some(sgg) = products(&["formats/sgg20863_COD0MGXFIN.fcb", ANTENNAS]) else { return };
     let Some(great) = products(&["formats/upd_wl_2020001_E", "formats/upd_nl_2020001_E", ANTENNAS]) else { return };
-    assert_agreement("CODE, SGG", time, [&code, &sgg], &[GALILEO_MODES[0], GPS_MODES[0]]);
+    assert_agreement("CODE, SGG", time, [&code, &sgg], &[GALILEO_MODES[0], gps_modes()[0]]);
     assert_agreement("CODE, GREAT", time, [&code, &great], &GALILEO_MODES[..1]);
+    assert_agreement("SGG, GREAT", time, [&sgg, &great], &GALILEO_MODES[..1]);
 }
 
 /// No second centre's X modes are at hand for these days, so each file's modes are compared with one another. In
