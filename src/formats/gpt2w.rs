@@ -7,11 +7,16 @@ use crate::gnss::Error;
 
 pub fn read(lines: &mut Lines, log: &mut Log) -> Result<WeatherGrid, Error> {
     log.format = "GPT2w".into();
-    let mut grid = WeatherGrid { step_deg: 0.0, cells: vec![] };
-    let damaged =
-        |log: &Log| log.error("file-damaged", "this GPT2w grid is not whole. Download it again, or leave it out.");
+    let mut grid = WeatherGrid { step_deg: 0.0, is_gpt3: false, cells: vec![] };
+    let damaged = |log: &Log| {
+        log.error("file-damaged", format!("this {} grid is not whole. Download it again, or leave it out.", log.format))
+    };
     while let Some(line) = lines.next() {
         if line.is_blank() || line.field(0, 80).starts_with(b"%") {
+            // Only GPT3 has columns for gradients.
+            if line.words_from(0).any(|word| word.starts_with(b"Gn_h")) {
+                (grid.is_gpt3, log.format) = (true, "GPT3".into());
+            }
             continue;
         }
         let mut words = line.words_from(0);

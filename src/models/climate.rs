@@ -62,7 +62,24 @@ fn saturation_hpa(temperature_k: f64) -> f64 {
     6.1094 * (17.625 * celsius / (celsius + 243.04)).exp()
 }
 
-/// GPT2w (Böhm et al. 2015): the weather, and the dry and wet coefficient `a` of VMF1.
+/// The dry and wet coefficients of VMF3 (Landskron and Böhm 2018), with `b` and `c` cut to their mean, zonal and
+/// annual terms. With VMF1's `b` and `c`, GPT3's `a` would make the delay at 7° some 7 mm too long.
+pub(super) fn vmf3(time: GpsTime, place: &Geodetic, [a_dry, a_wet]: [f64; 2]) -> [[f64; 3]; 2] {
+    // Legendre degrees 0 to 2, each with its mean and its annual cosine and sine amplitudes.
+    const B_DRY: [[f64; 3]; 3] =
+        [[2.712_859e-3, -1.392e-6, 1.350e-6], [9.805e-6, -5.8392e-5, -2.0731e-5], [-3.0035e-5, 2.3728e-5, 2.0224e-5]];
+    const C_DRY: [[f64; 3]; 3] =
+        [[5.714_812e-2, 3.354e-5, 3.160e-5], [5.774e-5, -6.6906e-4, -6.511e-5], [1.505_36e-3, 6.1168e-4, 3.6973e-4]];
+    let (sin, cos) = (TAU * f64::from(time.day_of_year()) / 365.25).sin_cos();
+    let z = place.latitude_rad.sin();
+    let sum = |degrees: [[f64; 3]; 3]| {
+        let terms = degrees.iter().zip([1.0, z, 1.5 * z * z - 0.5]);
+        terms.map(|([mean, a, b], legendre)| (mean + a * cos + b * sin) * legendre).sum()
+    };
+    [[a_dry, sum(B_DRY), sum(C_DRY)], [a_wet, 1.361_275e-3, 3.953_297e-2]]
+}
+
+/// GPT2w (Böhm et al. 2015) or GPT3: the weather, and the dry and wet coefficient `a` of the grid's mapping function.
 pub(super) fn gpt2w(time: GpsTime, place: &Geodetic, grid: &WeatherGrid) -> Option<(Weather, [f64; 2])> {
     let angle = TAU * (time.mjd() - 51_544.5) / 365.25;
     let harmonics = [1.0, angle.cos(), angle.sin(), (2.0 * angle).cos(), (2.0 * angle).sin()];

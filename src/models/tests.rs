@@ -8,7 +8,7 @@ use crate::formats::records::{Antenna, ProductFiles};
 use crate::gnss::{EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, Geodetic, GpsTime, LookAngles, System, Vec3};
 use crate::intake::Intake;
 use crate::products::{Attitudes, Broadcast, IonosphereMaps, broadcast_state};
-use crate::test_data::real_data;
+use crate::test_data::{field_data, real_data};
 
 const GALILEO_M: f64 = 29_600e3;
 const GPS_M: f64 = 26_560e3;
@@ -21,7 +21,8 @@ fn read(names: &[&str]) -> Option<ProductFiles> {
     Some(intake.finish().products)
 }
 
-/// That day has nominal steering and Block IIF shadow crossings, but no Galileo satellite at a low β.
+/// That day has nominal steering and Block IIF shadow crossings, but no Galileo satellite at a low β. QZS-1 is
+/// just under the β at which it changes mode on command, and CODE has it still steering.
 #[test]
 fn attitude_agrees_with_codes_orbex_file() {
     let Some(files) = read(&["formats/COM21684.EPH", "formats/COM21684.OBX", "formats/antennas.atx.gz"]) else {
@@ -32,7 +33,8 @@ fn attitude_agrees_with_codes_orbex_file() {
     for (&satellite, orbit) in &files.orbits[0].satellites {
         let is_ours = |a: &&Antenna| a.satellite == Some(satellite) && a.valid.contains(orbit[0].time);
         let block = files.antennas[0].antennas.iter().find(is_ours);
-        let law = block.map_or(YawLaw::of_system(satellite.system), |block| YawLaw::of_block(&block.model));
+        let unlisted = if satellite.to_string() == "J01" { YawLaw::Qzss1 } else { YawLaw::of_system(satellite.system) };
+        let law = block.map_or(unlisted, |block| YawLaw::of_block(&block.model));
         for samples in orbit[2..].chunks_exact(3) {
             let time = samples[1].time;
             let positions = [0, 1, 2].map(|index| samples[index].position_m);
@@ -41,7 +43,9 @@ fn attitude_agrees_with_codes_orbex_file() {
             else {
                 continue;
             };
-            let axes = attitude(law, &now, &((after - before) / 600.0), &SunMoon::at(time).sun_m).axes;
+            let under = |law| attitude(law, &now, &((after - before) / 600.0), &SunMoon::at(time).sun_m);
+            let may_not_have_switched = law == YawLaw::Qzss1 && under(law).uncertain;
+            let axes = under(if may_not_have_switched { YawLaw::Nominal } else { law }).axes;
             assert!(axes.x.angle(&x).max(axes.y.angle(&y)).to_degrees() < 0.5, "{satellite} at {time}");
             compared += 1;
         }
@@ -108,6 +112,34 @@ fn no_law_jumps_or_turns_faster_than_its_satellite_can() {
             assert!(!yaw(law, radius_m, beta_deg, 90.0).1);
         }
     }
+}
+
+/// The two grids come from the same weather model, so each with its own mapping function gives the same delays.
+#[test]
+fn gpt3_gives_the_slant_delays_of_gpt2w() {
+    let (Some(older), Some(path)) = (read(&["formats/gpt2_5w.grd"]), field_data("formats/gpt3_5.grd.gz")) else {
+        return;
+    };
+    let mut intake = Intake::default();
+    intake.add("gpt3_5.grd.gz", File::open(path).unwrap()).unwrap();
+    assert_eq!(intake.summary().files[0].format, "GPT3, gzip");
+    let grids = [older.weather_grid.unwrap(), intake.finish().products.weather_grid.unwrap()];
+    let mut differences_m = vec![];
+    for (latitude, longitude) in
+        (-60..=70).step_by(10).flat_map(|row| (-180..180).step_by(40).map(move |column| (row, column)))
+    {
+        for time in [0.0, 91.0, 182.0, 273.0].map(|days| GpsTime::from_mjd(60_310.0 + days)) {
+            let place = Geodetic::from_degrees(latitude.into(), longitude.into(), 100.0);
+            let [gpt2w_m, gpt3_m] = grids.each_ref().map(|grid| {
+                let troposphere = Troposphere::new(time, &place, Some(grid));
+                let mapping = troposphere.mapping(7_f64.to_radians());
+                troposphere.zenith_dry_m * mapping.dry + troposphere.zenith_wet_m * mapping.wet
+            });
+            differences_m.push(gpt3_m - gpt2w_m);
+        }
+    }
+    let rms_m = (differences_m.iter().map(|m| m * m).sum::<f64>() / differences_m.len() as f64).sqrt();
+    assert!(rms_m < 0.003, "{rms_m}");
 }
 
 /// The Vienna test case of the IERS routine GPT2, whose pressure and mapping coefficients GPT2w took over.

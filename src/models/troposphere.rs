@@ -24,11 +24,14 @@ pub struct Mapping {
 }
 
 impl Troposphere {
-    /// GPT2w with VMF1 where there is a grid; otherwise UNB3m with Niell's mapping.
+    /// GPT2w with VMF1 or GPT3 with VMF3 where there is a grid; otherwise UNB3m with Niell's mapping.
     pub fn new(time: GpsTime, place: &Geodetic, grid: Option<&WeatherGrid>) -> Self {
         // A first fix can lie deep underground, and above 200 km there is no delay left.
         let place = Geodetic { height_m: place.height_m.clamp(-1_000.0, 200_000.0), ..*place };
         let (weather, [dry, wet]) = match grid.and_then(|grid| climate::gpt2w(time, &place, grid)) {
+            Some((weather, a)) if grid.is_some_and(|grid| grid.is_gpt3) => {
+                (weather, climate::vmf3(time, &place, a).map(ContinuedFraction))
+            }
             Some((weather, a)) => (weather, vmf1(time, &place, a)),
             None => (climate::unb3m(time, &place), niell(time, &place)),
         };

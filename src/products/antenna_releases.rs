@@ -6,7 +6,7 @@
 use std::ops::RangeInclusive;
 
 use super::Products;
-use super::assembly::antenna_generation;
+use super::assembly::{antenna_generation, release_week};
 use crate::gnss::{Notice, Satellite, Span};
 
 /// The releases of igs20.atx that changed satellite offsets, by their GPS week, with the vehicles that they changed.
@@ -16,11 +16,6 @@ const IGS20_CHANGES: &[(u32, &[RangeInclusive<&str>])] = &[
     (2354, &["E225"..="E227", "E232"..="E232", "G079"..="G079"]),
     (2405, &["C201"..="C299", "G081"..="G081", "J001"..="J099"]),
 ];
-
-/// The `2290` of `IGS20_2290.ATX`.
-fn release_week(model: &str) -> Option<u32> {
-    model.get(5..10)?.strip_prefix('_')?.parse().ok()
-}
 
 impl Products {
     /// The antenna model that the products of a span were made with, by the file that says most.

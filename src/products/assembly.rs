@@ -141,8 +141,7 @@ impl Products {
             ("attitudes", file.name.clone(), span_of(file.satellites.values().flatten().map(|sample| sample.0)))
         }));
 
-        let wanted = clock_files.iter().find_map(|file| antenna_generation(file.antenna_model.as_deref()?));
-        antennas.sort_by_key(|file| satellite_model(file).and_then(antenna_generation) != wanted);
+        antennas.sort_by_key(|file| remoteness(file, &clock_files));
         let antenna_model = antennas.iter().find_map(satellite_model).map(str::to_owned);
         let mut antennas = Antennas::new(antennas);
         notices.extend(antennas.follow(&vehicles));
@@ -197,6 +196,24 @@ impl Products {
 pub fn antenna_generation(model: &str) -> Option<u8> {
     model.get(..3).filter(|prefix| prefix.eq_ignore_ascii_case("igs"))?;
     model.get(3..5)?.parse().ok()
+}
+
+/// The `2290` of `IGS20_2290.ATX`.
+pub(super) fn release_week(model: &str) -> Option<u32> {
+    model.get(5..10)?.strip_prefix('_')?.parse().ok()
+}
+
+/// Least for the antenna file that the clocks were made with: CODE's own for its clocks, then one of their frame, then
+/// the nearest release. A later release is often there only for its receiver antennas.
+fn remoteness(file: &AntennaFile, clocks: &[Provenance]) -> (bool, bool, u32) {
+    let name = file.name.rsplit('/').next().unwrap_or("").to_ascii_uppercase();
+    let is_codes_own = ["M14.ATX", "M20.ATX"].iter().any(|own| name.starts_with(own))
+        && clocks.iter().any(|clock| !differ(&clock.agency, "COD"));
+    let named = || clocks.iter().filter_map(|clock| clock.antenna_model.as_deref());
+    let week = named().find_map(release_week).or(clocks.first().map(|clock| clock.span.start.week()));
+    let model = satellite_model(file);
+    let weeks_apart = model.and_then(release_week).zip(week).map_or(u32::MAX, |(ours, theirs)| ours.abs_diff(theirs));
+    (!is_codes_own, model.and_then(antenna_generation) != named().find_map(antenna_generation), weeks_apart)
 }
 
 fn satellite_model(file: &AntennaFile) -> Option<&str> {

@@ -54,6 +54,8 @@ pub struct IonosphereMap {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WeatherGrid {
     pub step_deg: f64,
+    /// GPT3's mapping coefficients are those of VMF3, and GPT2w's those of VMF1.
+    pub is_gpt3: bool,
     pub cells: Vec<WeatherCell>,
 }
 

@@ -43,6 +43,16 @@ fn a_missing_antenna_is_told_apart_from_a_missing_radome_and_a_slip_of_the_pen()
 }
 
 #[test]
+fn of_two_releases_the_one_nearest_to_the_products_gives_the_satellites() {
+    for (orbits, release) in
+        [("bor1-2024-035/COD0OPSFIN_20240350000_01D_05M_ORB.SP3", "IGS20_2405"), (ORBITS_2026, "IGS20_2417")]
+    {
+        let Some(products) = products(&[orbits, ANTENNAS, ANTENNAS_2026]) else { return };
+        assert_eq!(products.antenna_model.as_deref(), Some(release));
+    }
+}
+
+#[test]
 fn releases_of_one_frame_are_warned_of_only_where_offsets_changed() {
     let used = ["E02", "G03", "G28", "C23", "J02"].map(satellite);
     let notice = |names: &[&str], date| Some(products(names)?.antenna_release_notice(used, first_hour(date)));
