@@ -30,7 +30,13 @@ fn existing(path: PathBuf) -> Option<PathBuf> {
     let missing = format!("no real data at {}", path.display());
     assert!(std::env::var_os("TRILANE_REQUIRE_DATA").is_none(), "{missing}");
     let thread = std::thread::current();
+    let test = thread.name().unwrap_or("test");
     // Written past the test harness's capture, so that a skip is never silent.
-    let _ = writeln!(std::io::stderr(), "SKIPPED {}: {missing}", thread.name().unwrap_or("test"));
+    let _ = writeln!(std::io::stderr(), "SKIPPED {test}: {missing}");
+    // scripts/test counts them.
+    if let Some(list) = std::env::var_os("TRILANE_SKIPPED") {
+        let line = format!("{} {test}\n", env!("CARGO_CRATE_NAME"));
+        std::fs::File::options().append(true).open(list).and_then(|mut file| file.write_all(line.as_bytes())).unwrap();
+    }
     None
 }

@@ -2,22 +2,20 @@
 
 use serde::Serialize;
 
-use super::examples::public_files;
+use super::public_files::public_files;
 
 pub(super) const CODE: &str = "https://www.aiub.unibe.ch/download/";
-pub(super) const BKG: &str = "https://igs.bkg.bund.de/root_ftp/IGS/";
-pub(super) const IGN: &str = "ftp://igs.ign.fr/pub/igs/products/";
-pub(super) const GFZ: &str = "https://isdc-data.gfz.de/gnss/products/";
+pub(super) const ESA: &str = "ftp://gssc.esa.int/gnss/products/";
+/// Wuhan's copies of other centres' series.
+pub(super) const WUHAN_COPIES: &str = "ftp://igs.gnsswhu.cn/pub/gps/products/";
 pub(super) const WUHAN: &str = "ftp://igs.gnsswhu.cn/pub/whu/phasebias/";
+pub(super) const BKG: &str = "https://igs.bkg.bund.de/root_ftp/IGS/";
 pub(super) const CAS: &str = "https://data.bdsmart.cn/pub/product/bias/";
 pub(super) const IGS: &str = "https://files.igs.org/pub/station/general/";
-pub(super) const SGG: &str = "https://raw.githubusercontent.com/FCB-SGG/FCB-FILES/master/FCB%20Files_GECJ/";
+pub(super) const VIENNA: &str = "https://vmf.geo.tuwien.ac.at/codes/";
+pub(super) const SGG: &str = "https://raw.githubusercontent.com/FCB-SGG/FCB-FILES/master/";
 /// Needs an Earthdata login, so it is linked to but never fetched.
 pub(super) const CDDIS: &str = "https://cddis.nasa.gov/archive/gnss/products/";
-
-/// CODE's archive redirects through these.
-const CODE_REDIRECTS: [&str; 2] = ["https://download.aiub.unibe.ch/", "https://zhw-b.s3.cloud.switch.ch/aiub/"];
-const FETCHED: [&str; 10] = [CODE, BKG, IGN, GFZ, WUHAN, CAS, IGS, SGG, CODE_REDIRECTS[0], CODE_REDIRECTS[1]];
 /// The one host known to answer requests from other sites' pages.
 const OPEN_TO_PAGES: &str = "https://raw.githubusercontent.com/";
 
@@ -29,7 +27,7 @@ pub struct Source {
     pub name: String,
     /// A page may fetch it directly.
     pub cors: bool,
-    /// Its path on `trilane serve`, relative to the page; `None` for an archive that needs a login.
+    /// Its path on a relay; `None` for an archive that needs a login.
     pub relay: Option<String>,
 }
 
@@ -39,6 +37,20 @@ impl Source {
         let name = url.rsplit('/').next().unwrap_or(&url).into();
         Self { name, cors: url.starts_with(OPEN_TO_PAGES), relay, url }
     }
+
+    pub fn host(&self) -> &str {
+        self.url.split('/').nth(2).unwrap_or("")
+    }
+}
+
+/// The archives' names and the folders that may be fetched from. The relay in `deploy/` reads the same list.
+fn folders() -> impl Iterator<Item = (&'static str, &'static str)> {
+    include_str!("folders.tsv").lines().skip(1).filter_map(|line| line.split_once('\t'))
+}
+
+/// `None` for an archive that is never fetched from.
+pub(super) fn archive_of(url: &str) -> Option<&'static str> {
+    folders().find(|(_, folder)| url.starts_with(folder)).map(|(name, _)| name)
 }
 
 /// Whether an address is a file below one of the archives' folders, or one of the public sample files.
@@ -47,7 +59,7 @@ pub fn is_allowed(url: &str) -> bool {
         segment.starts_with(|c: char| c.is_ascii_alphanumeric())
             && segment.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c))
     };
-    FETCHED.iter().filter_map(|folder| url.strip_prefix(folder)).any(|path| path.split('/').all(is_plain))
+    folders().filter_map(|(_, folder)| url.strip_prefix(folder)).any(|path| path.split('/').all(is_plain))
         || public_files().any(|file| file.url == url)
 }
 

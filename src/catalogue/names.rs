@@ -4,6 +4,7 @@ use crate::gnss::GpsTime;
 
 /// The week in which the IGS moved to long file names and to ITRF2020.
 pub(super) const IGS20_WEEK: u32 = 2238;
+pub(super) const DAY_S: f64 = 86_400.0;
 
 /// A GPS day, as archives write it.
 #[derive(Clone, Copy, Debug)]
@@ -17,9 +18,13 @@ pub(super) struct Day {
 
 impl Day {
     pub fn of(time: GpsTime) -> Self {
-        let of_week = (time.seconds_of_week() / 86_400.0) as u32;
+        let of_week = (time.seconds_of_week() / DAY_S) as u32;
         let (year, of_year) = (time.civil().year, time.day_of_year());
         Self { start: time.start_of_day(), year, of_year, week: time.week(), of_week }
+    }
+
+    pub fn end(self) -> GpsTime {
+        self.start + DAY_S
     }
 
     /// The middle of a long name: `_20240350000_01D_`.
@@ -37,6 +42,13 @@ impl Day {
 pub(super) fn bare_name(path: &str) -> String {
     let name = path.rsplit('/').next().unwrap_or(path).to_ascii_uppercase();
     [".GZ", ".Z"].into_iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(&name).into()
+}
+
+/// The GPS week in a short name that starts so: 2168 for `COM` and `com21684.eph.Z`.
+pub(super) fn short_name_week(path: &str, start: &str) -> Option<u32> {
+    let name = bare_name(path);
+    let stamp = name.strip_prefix(start)?.split(['.', '_']).next().filter(|stamp| stamp.len() == 5)?;
+    Some(stamp.parse::<u32>().ok()? / 10)
 }
 
 /// Whether a path's bare name fits a pattern, in which each `*` stands for any text.

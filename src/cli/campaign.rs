@@ -102,7 +102,7 @@ fn with_downloads(
         let mut summary = summary.clone();
         summary.stations.retain(|station| is_wanted(&station.marker));
         let mut all = intake.clone();
-        let obtained = downloader.plan(&summary, start, end).and_then(|plan| downloader.products(&plan));
+        let obtained = downloader.products(summary, start, end);
         let notices = std::mem::take(&mut downloader.notices);
         obtained?.into_iter().for_each(|file| all.merge(file.content));
         let mut session = Session::new(all);

@@ -1,25 +1,22 @@
 //! Gets the files of a plan: from the cache, from a mirror, or from one archive after another.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use clap::builder::PossibleValuesParser;
 
+use super::fetcher::Fetcher;
 use super::folder::{Folder, write_whole};
 use super::terminal::say;
-use super::transfer::{Client, Failure, Route};
-use crate::catalogue::{self, Plan, ProductSet, Request, Source, WantedFile};
+use super::transfer::Route;
+use crate::catalogue::{self, Plan, Request, WantedFile};
 use crate::gnss::{Error, GpsTime, Notice};
 use crate::intake::{Intake, Summary};
 
 /// The layout of the cache: files under their published names, in one folder.
 const CACHE_FOLDER: &str = "products-v1";
-const RETRY_PAUSES: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(1)];
-/// An antenna model is replaced under the same name as satellites are launched.
-const ANTENNA_MODEL_LIFE: Duration = Duration::from_secs(30 * 86_400);
 
 #[derive(clap::Args, Debug)]
 #[group(skip)]
@@ -32,7 +29,7 @@ pub struct Sources {
     #[arg(long, value_parser = PossibleValuesParser::new(catalogue::series_ids()))]
     pub series: Option<String>,
     #[command(flatten)]
-    route: Route,
+    pub route: Route,
 }
 
 /// The user's cache folder for products, by the platform's custom.
@@ -41,6 +38,14 @@ pub fn default_cache() -> PathBuf {
     let platform =
         variable("XDG_CACHE_HOME").or(variable("LOCALAPPDATA")).or(variable("HOME").map(|home| home.join(".cache")));
     platform.unwrap_or_default().join("trilane").join(CACHE_FOLDER)
+}
+
+pub fn now() -> GpsTime {
+    clock_time(SystemTime::now())
+}
+
+fn clock_time(time: SystemTime) -> GpsTime {
+    catalogue::clock_time(time.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs_f64())
 }
 
 /// A file that was got and read.
@@ -56,9 +61,7 @@ pub struct Downloader {
     /// The files of the store, then those of the mirror.
     at_hand: Vec<(String, PathBuf)>,
     /// `None` keeps off the network.
-    client: Option<Client>,
-    /// Hosts that are not asked again, with the reason.
-    unreachable: BTreeMap<String, Failure>,
+    fetcher: Option<Fetcher>,
     pub notices: Vec<Notice>,
 }
 
@@ -69,8 +72,8 @@ impl Downloader {
         for folder in Folder::open(&store).ok().into_iter().chain(mirror) {
             at_hand.extend(folder.list()?.into_iter().filter_map(|name| Some((name.clone(), folder.file(&name)?))));
         }
-        let (series, client) = (sources.series.clone(), online.then(|| Client::new(&sources.route)));
-        Ok(Self { store, series, at_hand, client, unreachable: BTreeMap::new(), notices: vec![] })
+        let (series, fetcher) = (sources.series.clone(), online.then(|| Fetcher::new(&sources.route)));
+        Ok(Self { store, series, at_hand, fetcher, notices: vec![] })
     }
 
     pub fn at_hand(&self) -> Vec<String> {
@@ -79,31 +82,72 @@ impl Downloader {
 
     pub fn plan(&self, inputs: &Summary, start: Option<GpsTime>, end: Option<GpsTime>) -> Result<Plan, Error> {
         let series = self.series.as_deref();
-        Plan::new(&Request { inputs: Some(inputs), start, end, at_hand: &self.at_hand(), series })
+        Plan::new(&Request { inputs: Some(inputs), start, end, at_hand: &self.at_hand(), series, now: now() })
     }
 
-    /// The first set that can be had whole, with the common files.
-    pub fn products(&mut self, plan: &Plan) -> Result<Vec<Obtained>, Error> {
+    /// The first set that can be had whole, with its antenna model and the common files.
+    pub fn products(
+        &mut self,
+        mut inputs: Summary,
+        start: Option<GpsTime>,
+        end: Option<GpsTime>,
+    ) -> Result<Vec<Obtained>, Error> {
+        let plan = self.plan(&inputs, start, end)?;
         self.notices.extend(plan.notices.iter().cloned());
+        let mut files = self.first_whole_set(&plan)?;
+        inputs.files.extend(files.iter_mut().flat_map(|file| file.content.summary().files));
+        let antennas = self.plan(&inputs, start, end)?.antennas;
+        files.extend(self.antennas(&antennas, &inputs));
+        files.extend(self.files(&plan.common).unwrap_or_default());
+        Ok(files)
+    }
+
+    fn first_whole_set(&mut self, plan: &Plan) -> Result<Vec<Obtained>, Error> {
         let mut failures = vec![];
-        let mut files = vec![];
         for set in &plan.sets {
             match self.files(&set.files) {
-                Ok(obtained) => {
-                    files = obtained;
+                Ok(files) => {
                     let passed_over: String = failures.iter().map(|failure| format!(" {failure}.")).collect();
                     let message = format!("The products are {} ({}).{passed_over}", set.title, set.id);
                     self.notices.push(Notice::note("products-chosen", message));
-                    break;
+                    self.notices.extend(set.notice.clone());
+                    return Ok(files);
                 }
                 Err(cause) => failures.push(format!("{}: {cause}", set.title)),
             }
         }
-        if let Some(best) = plan.sets.first().filter(|_| failures.len() == plan.sets.len()) {
-            return Err(unavailable(plan, best, &failures));
+        if failures.is_empty() { Ok(vec![]) } else { Err(unavailable(plan, &failures)) }
+    }
+
+    /// The first model that can be had, and further ones until the stations' antennas are calibrated.
+    fn antennas(&mut self, wanted: &[WantedFile], inputs: &Summary) -> Vec<Obtained> {
+        let mut calibrated = inputs.receiver_antennas.clone();
+        let (mut obtained, mut failures) = (vec![], vec![]);
+        for file in wanted {
+            let mut found = match self.file(file) {
+                Ok(found) => found,
+                Err(cause) => {
+                    failures.push(format!("{} ({cause})", file.name));
+                    continue;
+                }
+            };
+            let summary = found.content.summary();
+            if let (Some(failure), Some(got), true) = (failures.first(), summary.files.first(), obtained.is_empty()) {
+                let message = format!("{} stands in for the products' own antenna model, {failure}.", got.name);
+                self.notices.push(Notice::note("antennas-substituted", message));
+            }
+            obtained.push(found);
+            calibrated.extend(summary.receiver_antennas);
+            let is_calibrated = |model: &str| calibrated.iter().any(|name| name.starts_with(&format!("{model} ")));
+            if inputs.stations.iter().all(|station| station.antenna.is_empty() || is_calibrated(&station.antenna)) {
+                break;
+            }
         }
-        files.extend(self.files(&plan.common).unwrap_or_default());
-        Ok(files)
+        if obtained.is_empty() && !failures.is_empty() {
+            let message = format!("Going on without an antenna model: no {}.", failures.join(", and no "));
+            self.notices.push(Notice::warning("product-unavailable", message));
+        }
+        obtained
     }
 
     /// Stops at a required file that cannot be had, and says why.
@@ -128,27 +172,36 @@ impl Downloader {
     fn file(&mut self, wanted: &WantedFile) -> Result<Obtained, String> {
         let paths = wanted.at_hand.iter().flat_map(|name| self.at_hand.iter().filter(move |(known, _)| known == name));
         let (stale, fresh): (Vec<_>, Vec<_>) =
-            paths.map(|(_, path)| path.clone()).partition(|path| wanted.kind == "antennas" && self.is_stale(path));
+            paths.map(|(_, path)| path.clone()).partition(|path| self.is_stale(path, wanted));
         if let Some(found) = fresh.iter().find_map(|path| self.read(path, wanted)) {
             return Ok(found);
         }
         let mut causes = vec![];
         for source in wanted.sources.iter().filter(|source| source.relay.is_some()) {
-            match self.download(source, wanted) {
-                Some(Ok(found)) => return Ok(found),
-                Some(Err(failure)) => causes.push(format!("{}: {failure}", host(source))),
-                None => causes.push("not in the mirror or the cache".into()),
+            let Some(fetcher) = &mut self.fetcher else { break };
+            match fetcher.get(source, wanted.sha256) {
+                Ok((bytes, content)) => {
+                    say("downloaded", &source.url);
+                    return Ok(Obtained { path: self.keep(&source.name, &bytes), content });
+                }
+                Err(failure) => causes.push(format!("{}: {failure}", source.host())),
             }
         }
         causes.dedup();
-        stale.iter().find_map(|path| self.read(path, wanted)).ok_or_else(|| causes.join("; "))
+        let cause = if causes.is_empty() { "not in the mirror or the cache".into() } else { causes.join("; ") };
+        let found = stale.iter().find_map(|path| self.read(path, wanted)).ok_or_else(|| cause.clone())?;
+        if !causes.is_empty() {
+            let message = format!("An earlier copy of {} is used, which may be out of date ({cause}).", wanted.name);
+            self.notices.push(Notice::note("copy-outdated", message));
+        }
+        Ok(found)
     }
 
-    fn is_stale(&self, path: &Path) -> bool {
-        let age =
-            fs::metadata(path).and_then(|file| file.modified()).map(|time| SystemTime::now().duration_since(time));
+    /// A mirror's files never are: someone else looks after them.
+    fn is_stale(&self, path: &Path, wanted: &WantedFile) -> bool {
+        let stored_at = fs::metadata(path).and_then(|file| file.modified()).ok().map(clock_time);
         let is_stored = self.store.canonicalize().is_ok_and(|store| path.starts_with(store));
-        is_stored && matches!(age, Ok(Ok(age)) if age > ANTENNA_MODEL_LIFE)
+        is_stored && stored_at.zip(wanted.renew_before).is_some_and(|(stored_at, limit)| stored_at < limit)
     }
 
     fn read(&mut self, path: &Path, wanted: &WantedFile) -> Option<Obtained> {
@@ -163,28 +216,6 @@ impl Downloader {
         }
     }
 
-    /// `None` when offline.
-    fn download(&mut self, source: &Source, wanted: &WantedFile) -> Option<Result<Obtained, Failure>> {
-        let client = self.client.as_ref()?;
-        if let Some(failure) = self.unreachable.get(host(source)) {
-            return Some(Err(failure.clone()));
-        }
-        let mut outcome = get_checked(client, &source.url, wanted.sha256);
-        for pause in RETRY_PAUSES {
-            let Err(Failure::Broken(cause)) = &outcome else { break };
-            say("retrying", &format!("{}: {cause}", source.url));
-            std::thread::sleep(pause);
-            outcome = get_checked(client, &source.url, wanted.sha256);
-        }
-        if let Err(failure @ Failure::Unreachable(_)) = &outcome {
-            self.unreachable.insert(host(source).into(), failure.clone());
-        }
-        Some(outcome.map(|(bytes, content)| {
-            say("downloaded", &source.url);
-            Obtained { path: self.keep(&source.name, &bytes), content }
-        }))
-    }
-
     /// A full or read-only store does not stop a solve.
     fn keep(&mut self, name: &str, bytes: &[u8]) -> Option<PathBuf> {
         let path = self.store.join(name);
@@ -192,34 +223,25 @@ impl Downloader {
         let _ = fs::create_dir_all(&self.store);
         let written = write_whole(&path, |file| file.write_all(bytes));
         written.map_err(|error| self.notices.push(Notice::warning("cache-unwritable", error.message))).ok()?;
+        // The next day of a campaign needs the same antenna model, grid and neighbouring orbits.
+        let stored = (name.to_owned(), path.canonicalize().ok()?);
+        if !self.at_hand.contains(&stored) {
+            self.at_hand.insert(0, stored);
+        }
         Some(path)
     }
 }
 
-/// Downloads a file and reads it, so that nothing but a whole product is passed on.
-pub fn get_checked(client: &Client, url: &str, sha256: Option<&str>) -> Result<(Vec<u8>, Intake), Failure> {
-    let bytes = client.get(url)?;
-    match catalogue::check(url.rsplit('/').next().unwrap_or(url), &bytes, sha256) {
-        Ok(content) => Ok((bytes, content)),
-        Err(error) if matches!(&*error.code, "download-cut-off" | "file-damaged") => {
-            Err(Failure::Broken(error.message))
-        }
-        Err(error) => Err(Failure::Refused(error.message)),
-    }
-}
-
-fn host(source: &Source) -> &str {
-    source.url.split('/').nth(2).unwrap_or("")
-}
-
-fn unavailable(plan: &Plan, best: &ProductSet, failures: &[String]) -> Error {
-    let needed = best.files.iter().chain(&plan.common).filter(|file| file.required || file.kind == "antennas");
+fn unavailable(plan: &Plan, failures: &[String]) -> Error {
+    let best = plan.sets.iter().take(1);
+    let needed = best.flat_map(|set| set.files.iter().filter(|file| file.required).chain(&set.antennas));
     let links: Vec<_> = needed.filter_map(|file| file.sources.first()).map(|source| source.url.as_str()).collect();
     let message = format!(
-        "No whole set of products could be had for {}.\n  {}\nRapid products appear after a day or two, and final \
-         ones after two weeks. If they should be out, download these and give them as inputs:\n  {}",
+        "No whole set of products could be had for {}.\n  {}\n{}If you can get these files another way, give them as \
+         inputs:\n  {}",
         plan.span.start.date(),
         failures.join("\n  "),
+        plan.outlook.as_ref().map_or(String::new(), |outlook| format!("{outlook}\n")),
         links.join("\n  ")
     );
     Error::new("products-unavailable", message)

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 
+use super::archive_check;
 use super::download::{Downloader, Sources, default_cache};
 use super::inputs::read_all;
 use super::terminal::show_notices;
@@ -14,7 +15,7 @@ use crate::gnss::{Error, GpsTime};
 #[derive(clap::Args, Debug)]
 pub struct Arguments {
     /// Observation files or folders, with any products that you already have
-    #[arg(value_name = "INPUT", required_unless_present_any = ["start", "example"])]
+    #[arg(value_name = "INPUT", required_unless_present_any = ["start", "example", "check"])]
     inputs: Vec<PathBuf>,
     /// The first GPS time to cover, as in 2024-02-04 or 2024-02-04T03:00:00
     #[arg(long, value_name = "TIME")]
@@ -31,6 +32,9 @@ pub struct Arguments {
     /// Print the addresses and download nothing
     #[arg(long)]
     list: bool,
+    /// Ask each archive for one known file of each series, and print what it answers
+    #[arg(long, conflicts_with_all = ["inputs", "start", "end", "example", "out", "list", "mirror"])]
+    check: bool,
     #[command(flatten)]
     sources: Sources,
 }
@@ -41,6 +45,10 @@ fn example_ids() -> PossibleValuesParser {
 
 /// The text for standard output: a line for each file's path.
 pub fn run(arguments: &Arguments) -> Result<String, Error> {
+    if arguments.check {
+        return archive_check::run(&arguments.sources.route, arguments.sources.series.as_deref())
+            .map(|()| String::new());
+    }
     let store = arguments.out.clone().unwrap_or_else(default_cache);
     let mut downloader = Downloader::new(&arguments.sources, store, true)?;
     let examples = catalogue::examples(&downloader.at_hand());
@@ -49,12 +57,14 @@ pub fn run(arguments: &Arguments) -> Result<String, Error> {
         Some(example) => downloader.files(&example.files).map_err(|cause| {
             Error::new("example-unavailable", format!("{}: {cause}. --list prints the addresses.", example.id))
         }),
-        None if arguments.list => {
-            let plan = plan(arguments, &downloader)?;
-            let sets = plan.sets.iter().map(|set| addresses(&format!("{} ({})", set.title, set.id), &set.files));
-            return Ok(sets.chain([addresses("With any of these", &plan.common)]).collect());
+        None => {
+            let (start, end) = span(arguments)?;
+            let inputs = read_all(&arguments.inputs)?.summary();
+            if arguments.list {
+                return Ok(listing(downloader.plan(&inputs, start, end)?));
+            }
+            downloader.products(inputs, start, end)
         }
-        None => plan(arguments, &downloader).and_then(|plan| downloader.products(&plan)),
     };
     show_notices(&downloader.notices, true);
     let unstored =
@@ -62,7 +72,7 @@ pub fn run(arguments: &Arguments) -> Result<String, Error> {
     obtained?.iter().map(|file| Ok(format!("{}\n", file.path.as_ref().ok_or_else(unstored)?.display()))).collect()
 }
 
-fn plan(arguments: &Arguments, downloader: &Downloader) -> Result<Plan, Error> {
+fn span(arguments: &Arguments) -> Result<(Option<GpsTime>, Option<GpsTime>), Error> {
     let Arguments { start, mut end, .. } = *arguments;
     if arguments.inputs.is_empty() {
         end = end.or(start.map(|start| start.start_of_day() + 86_400.0));
@@ -70,7 +80,20 @@ fn plan(arguments: &Arguments, downloader: &Downloader) -> Result<Plan, Error> {
     if start.zip(end).is_some_and(|(start, end)| start >= end) {
         return Err(usage_error("--end must be later than --start."));
     }
-    downloader.plan(&read_all(&arguments.inputs)?.summary(), start, end)
+    Ok((start, end))
+}
+
+fn listing(plan: Plan) -> String {
+    let mut common = plan.common;
+    if plan.sets.is_empty() {
+        common.extend(plan.antennas.into_iter().take(1));
+    }
+    let sets = plan.sets.into_iter().map(|set| {
+        let due = set.due.map_or(String::new(), |date| format!(", due by {date}"));
+        let files: Vec<_> = set.files.into_iter().chain(set.antennas).collect();
+        addresses(&format!("{} ({}){due}", set.title, set.id), &files)
+    });
+    sets.chain([addresses("With any of these", &common)]).collect()
 }
 
 fn addresses(title: &str, files: &[WantedFile]) -> String {

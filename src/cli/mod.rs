@@ -1,17 +1,20 @@
 //! The command line.
 
+mod archive_check;
 mod campaign;
 mod compare;
 mod download;
 mod experiment;
 mod fcb;
 mod fetch;
+mod fetcher;
 mod figures;
 mod folder;
 mod http;
 mod inputs;
 mod inspect;
 mod network;
+mod proxy;
 mod serve;
 mod simulate;
 mod solve;

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 
-use super::download::get_checked;
+use super::fetcher::get_checked;
 use super::folder::Folder;
 use super::http::{self, Request, Response};
 use super::terminal::to_stdout;

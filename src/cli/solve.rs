@@ -274,8 +274,8 @@ fn downloader(arguments: &Arguments) -> Result<Option<Downloader>, Error> {
 /// Adds what a mirror or the archives have for the inputs.
 fn add_downloads(arguments: &Arguments, intake: &mut Intake) -> Result<Vec<Notice>, Error> {
     let Some(mut downloader) = downloader(arguments)? else { return Ok(vec![]) };
-    let plan = downloader.plan(&intake.summary(), arguments.solving.start, arguments.solving.end)?;
-    let files = downloader.products(&plan).inspect_err(|_| show_notices(&downloader.notices, true))?;
+    let files = downloader.products(intake.summary(), arguments.solving.start, arguments.solving.end);
+    let files = files.inspect_err(|_| show_notices(&downloader.notices, true))?;
     files.into_iter().for_each(|file| intake.merge(file.content));
     Ok(downloader.notices)
 }

@@ -9,6 +9,7 @@ use suppaftp::types::FileType;
 use suppaftp::{FtpError, FtpStream, Status};
 use ureq::http::Uri;
 
+use super::proxy::{proxy_for, tls_config};
 use super::terminal::progress_bar;
 use crate::catalogue::is_allowed;
 
@@ -69,10 +70,10 @@ impl Client {
             .http_status_as_error(false)
             // Each hop is checked against the catalogue.
             .max_redirects(0)
+            .tls_config(tls_config())
             .timeout_resolve(Some(CONNECT_TIMEOUT))
             .timeout_connect(Some(CONNECT_TIMEOUT))
             .timeout_per_read(Some(SILENCE_TIMEOUT));
-        let config = if route.via.is_empty() { config } else { config.proxy(None) };
         Self { agent: config.build().new_agent(), route: route.clone() }
     }
 
@@ -87,7 +88,8 @@ impl Client {
             if uri.scheme_str() == Some("ftp") {
                 return ftp(&uri);
             }
-            let response = self.agent.get(&uri).call().map_err(http_failure)?;
+            let proxy = proxy_for(&uri).map_err(Failure::Unreachable)?;
+            let response = self.agent.get(&uri).config().proxy(proxy).build().call().map_err(http_failure)?;
             let location = response.headers().get("location").and_then(|value| value.to_str().ok());
             match (response.status().as_u16(), location) {
                 (200, _) => {

@@ -21,6 +21,8 @@ pub struct FileSummary {
     pub first: Option<GpsTime>,
     pub last: Option<GpsTime>,
     pub interval_s: Option<f64>,
+    /// The antenna model that a product's header names: `IGS20_2290`.
+    pub antenna_model: Option<String>,
     pub bytes: u64,
     pub sha256: String,
 }
@@ -38,6 +40,16 @@ impl FileSummary {
     }
 
     pub fn of(name: &str, content: &Content) -> Self {
+        let antenna_model = match content {
+            Content::Orbits(file) => file.antenna_model.clone(),
+            Content::Clocks(file, _) => file.antenna_model.clone(),
+            Content::Biases(file) => file.antenna_model.clone(),
+            _ => None,
+        };
+        Self { antenna_model, ..Self::described(name, content) }
+    }
+
+    fn described(name: &str, content: &Content) -> Self {
         let new = |kind, parts: &[&str]| {
             let parts: Vec<_> = parts.iter().copied().filter(|part| !part.is_empty()).collect();
             Self::new(name, kind, parts.join(", "))

@@ -168,6 +168,8 @@ export interface FileSummary {
   first: GpsTime | null;
   last: GpsTime | null;
   interval_s: number | null;
+  /** The antenna model that a product's header names. */
+  antenna_model: string | null;
   bytes: number;
   sha256: string;
 }

@@ -65,7 +65,8 @@ impl Inventory {
         let mut inputs = self.0.clone();
         // Among its own files alone, a station may go by another form of its name.
         inputs.stations.retain(|other| other.marker == station || self.0.stations.len() == 1);
-        to_js(&Plan::new(&Request { inputs: Some(&inputs), start, end, at_hand: &at_hand, series: None })?)
+        let now = catalogue::clock_time(js_sys::Date::now() / 1e3);
+        to_js(&Plan::new(&Request { inputs: Some(&inputs), start, end, at_hand: &at_hand, series: None, now })?)
     }
 }
 

@@ -112,13 +112,20 @@ export interface Plan {
   span: { start: GpsTime; end: GpsTime };
   sets: ProductSet[];
   common: WantedFile[];
+  antennas: WantedFile[];
+  outlook: string | null;
   notices: Notice[];
 }
 
 export interface ProductSet {
   id: string;
   title: string;
+  grade: "final" | "rapid" | "same-day";
+  due: string | null;
+  awaited: boolean;
   files: WantedFile[];
+  antennas: WantedFile | null;
+  notice: Notice | null;
 }
 
 export interface WantedFile {
@@ -128,6 +135,7 @@ export interface WantedFile {
   at_hand: string[];
   sources: { url: string; name: string; cors: boolean; relay: string | null }[];
   sha256: string | null;
+  renew_before: GpsTime | null;
 }
 
 export interface RealExample {

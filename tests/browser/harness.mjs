@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { appendFileSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, extname, join, resolve } from "node:path";
@@ -13,7 +13,7 @@ export const ROOT = resolve(import.meta.dirname, "../..");
 export const SITE = join(ROOT, "www");
 export const TRILANE = process.env.TRILANE_BIN ?? resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/trilane");
 /** Only there to end a hung test; nothing is timed. */
-const PATIENCE_MS = 1000 * (process.env.TRILANE_PATIENCE_S ?? 180);
+export const PATIENCE_MS = 1000 * (process.env.TRILANE_PATIENCE_S ?? 180);
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
 
 /** A file or folder of the real data. Without it the test is skipped, or fails when TRILANE_REQUIRE_DATA is set. */
@@ -21,6 +21,7 @@ export function realData(t, relative) {
   const path = resolve(ROOT, process.env.TRILANE_DATA ?? "../shared/data", relative);
   if (existsSync(path)) return path;
   assert.equal(process.env.TRILANE_REQUIRE_DATA, undefined, `no real data at ${path}`);
+  if (process.env.TRILANE_SKIPPED) appendFileSync(process.env.TRILANE_SKIPPED, `${t.name}\n`);
   t.skip(`no real data at ${path}`);
 }
 

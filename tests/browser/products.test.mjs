@@ -54,7 +54,7 @@ test("with no mirror and no network, the page names the files it needs, with lin
   await run(page);
   assert.match(await textOf(page, "#errors"), /ESBC00DNK for 2020-06-25 could not be fetched/);
   const links = await page.locator("#errors .name a:visible").evaluateAll((links) => links.map((link) => [link.text, link.href]));
-  for (const kind of [/(21114|2020177).*(SP3|EPH)/i, /(21114|2020177).*CLK/i, /igs14\.atx/]) {
+  for (const kind of [/(21114|2020177).*(SP3|EPH)/i, /(21114|2020177).*CLK/i, /M14\.ATX/]) {
     assert.ok(links.some(([name, href]) => kind.test(name) && href.startsWith("https://") && href.endsWith(name)), `${kind} in ${links}`);
   }
   assert.ok(await page.locator("#result").isHidden());
@@ -65,7 +65,7 @@ test("the relay fetches one centre's set, past an error page, and what it fetche
   if (!products || !observations) return;
   const archive = await host(t, {
     intercept(path, response) {
-      const file = join(products, basename(path).replace("igs14.atx.gz", "antennas.atx.gz"));
+      const file = join(products, basename(path).replace("igs14_2108.atx.gz", "antennas.atx.gz"));
       if (path.startsWith("www.aiub.unibe.ch/")) return response.end(ERROR_PAGE);
       return existsSync(file) ? response.end(readFileSync(file)) : response.writeHead(404).end();
     },
@@ -109,7 +109,7 @@ test("a mirror of plain files: a cut-off download is retried, and neither it nor
   assert.deepEqual(inputs.slice(1).map(({ name }) => name).sort(), [ORBITS, CLOCKS]);
   assert.deepEqual(await storedNames(page), [ORBITS, CLOCKS]);
   assert.ok(warnings.some(({ message }) => /2020176.*cut off/.test(message)));
-  assert.match(await textOf(page, "#answer"), /Warning: Going on without igs14\.atx/);
+  assert.match(await textOf(page, "#answer"), /Warning: Going on without an antenna model: no igs14_2108\.atx/);
 });
 
 const BROKEN_STORES = {

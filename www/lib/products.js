@@ -1,42 +1,28 @@
 // Gets the files of a plan: from the browser's store, the site's mirror, its relay, or a host that allows pages.
 import { formatBytes } from "./dom.js";
-import { productStore } from "./store.js";
+import { isOutdated, Places } from "./places.js";
+import { absences, productStore } from "./store.js";
 import { Failure, transfer } from "./transfer.js";
 
 /** @import { Notice, Plan, WantedFile } from "../pkg/trilane.js" */
+/** @import { Place } from "./places.js" */
 /** @typedef {{ read: (files: File[]) => Promise<import("./reader.js").Reading>, progress: import("./engine.js").Progress }} Page */
 /** @typedef {{ file: File, origin: string }} Obtained */
-/** @typedef {{ name: string, origin: string, url?: string, stored?: File }} Place */
 /** @typedef {{ obtained: Obtained[], notices: Notice[], failures: string[] }} Outcome */
 
 const RETRY_PAUSES_MS = [300, 1500];
-/** An antenna model is replaced under the same name as satellites are launched. */
-const ANTENNA_MODEL_LIFE_MS = 30 * 86_400_000;
 
-const mirrorUrl = (/** @type {string} */ path) => `mirror/${path.split("/").map(encodeURIComponent).join("/")}`;
-
-/**
- * @param {string} url
- * @param {AbortSignal} signal
- */
-async function jsonAt(url, signal) {
-  try {
-    return JSON.parse(await (await transfer(url, signal)).text());
-  } catch {
-    signal.throwIfAborted();
-    return undefined;
-  }
-}
+const filesOf = (/** @type {Outcome} */ { obtained }) => obtained.map(({ file }) => file);
+/** @type {(code: string, message: string) => Notice} */
+const note = (code, message) => ({ code, severity: "note", message });
 
 export class Downloader {
   #signal;
   #page;
-  /** @type {Map<string, Place>} */
-  #atHand = new Map();
-  /** @type {Promise<string[]> | undefined} */
-  #surveyed;
-  #hasRelay = false;
-  #hasIndex = false;
+  /** @type {Promise<Places> | undefined} */
+  #places;
+  /** Whether the plan at hand is so old that no more of its files will appear. */
+  #isSettled = false;
   /** What is not asked for again: the origins that are unreachable, and the addresses that failed. */
   #failed = /** @type {Map<string, Failure>} */ (new Map());
   /** What has passed its check, so that the stations of a queue share it. */
@@ -52,42 +38,67 @@ export class Downloader {
   }
 
   /** Finds out, once, what the store and the site have. Returns the paths of the files at hand. */
-  survey() {
-    return (this.#surveyed ??= this.#survey());
+  async survey() {
+    return (await this.#surveyed()).atHand;
   }
 
-  async #survey() {
-    this.#page.progress(NaN, "Looking for products");
-    const signal = this.#signal;
-    const [stored, index, relay] = await Promise.all([productStore.list(), jsonAt("mirror/index.json", signal), jsonAt("relay/", signal)]);
-    this.#hasRelay = relay?.relay === 1;
-    this.#hasIndex = Array.isArray(index);
-    for (const file of stored) this.#atHand.set(`store/${file.name}`, { name: file.name, origin: "this browser", stored: file });
-    for (const path of this.#hasIndex ? index.map(String) : []) {
-      this.#atHand.set(`mirror/${path}`, { name: path.split("/").at(-1), origin: "the mirror", url: mirrorUrl(path) });
-    }
-    return [...this.#atHand.keys()];
+  #surveyed() {
+    if (!this.#places) this.#page.progress(NaN, "Looking for products");
+    return (this.#places ??= Places.survey(this.#signal));
   }
 
   /**
-   * The first set that can be had whole, with the common files. With `failures`, no set could.
+   * The first set that can be had whole, with its antenna model and the common files. With `failures`, no set could.
    * @param {Plan} plan
    * @param {File[]} own The files that they will be solved with.
+   * @param {(files: File[]) => Promise<Plan>} planFor Plans again, once the products' headers name their antenna model.
    * @returns {Promise<Outcome>}
    */
-  async products(plan, own) {
+  async products(plan, own, planFor) {
+    this.#isSettled = !plan.outlook;
     const failures = [];
     for (const set of plan.sets.length ? plan.sets : [undefined]) {
-      const outcome = await this.files([...(set?.files ?? []), ...plan.common], own);
-      if (outcome.failures.length) {
-        failures.push(`${set?.title}: ${outcome.failures[0]}`);
+      const products = await this.files(set?.files ?? [], own);
+      if (products.failures.length) {
+        failures.push(`${set?.title}: ${products.failures[0]}`);
         continue;
       }
-      const message = `The products are ${set?.title} (${set?.id}).${failures.map((failure) => ` ${failure}.`).join("")}`;
-      if (set) outcome.notices.unshift({ code: "products-chosen", severity: "note", message });
-      return { ...outcome, notices: [...plan.notices, ...outcome.notices] };
+      const withProducts = [...own, ...filesOf(products)];
+      const antennas = await this.#antennas((await planFor(withProducts)).antennas, withProducts);
+      const common = await this.files(plan.common, [...withProducts, ...filesOf(antennas)]);
+      const chosen = set ? [note("products-chosen", `The products are ${set.title} (${set.id}).${failures.map((failure) => ` ${failure}.`).join("")}`)] : [];
+      const parts = [products, antennas, common];
+      const notices = [...plan.notices, ...chosen, ...(set?.notice ? [set.notice] : []), ...parts.flatMap(({ notices }) => notices)];
+      return { obtained: parts.flatMap(({ obtained }) => obtained), notices, failures: [] };
     }
     return { obtained: [], notices: [], failures };
+  }
+
+  /**
+   * The first model that can be had, and further ones until the station's antenna is calibrated.
+   * @param {WantedFile[]} wanted
+   * @param {File[]} own
+   */
+  async #antennas(wanted, own) {
+    /** @type {Outcome} */
+    const outcome = { obtained: [], notices: [], failures: [] };
+    const failures = [];
+    for (const file of wanted) {
+      const found = await this.#file(file, [...own, ...filesOf(outcome)], outcome.notices);
+      if (typeof found === "string") {
+        failures.push(`${file.name} (${found})`);
+        continue;
+      }
+      if (failures.length && !outcome.obtained.length) {
+        outcome.notices.push(note("antennas-substituted", `${found.obtained.file.name} stands in for the products' own antenna model, ${failures[0]}.`));
+      }
+      outcome.obtained.push(found.obtained);
+      if (!found.lacksAntenna) break;
+    }
+    if (failures.length && !outcome.obtained.length) {
+      outcome.notices.push({ code: "product-unavailable", severity: "warning", message: `Going on without an antenna model: no ${failures.join(", and no ")}.` });
+    }
+    return outcome;
   }
 
   /**
@@ -99,9 +110,9 @@ export class Downloader {
     /** @type {Outcome} */
     const outcome = { obtained: [], notices: [], failures: [] };
     for (const file of wanted) {
-      const found = await this.#file(file, [...own, ...outcome.obtained.map(({ file }) => file)], outcome.notices);
+      const found = await this.#file(file, [...own, ...filesOf(outcome)], outcome.notices);
       if (typeof found !== "string") {
-        outcome.obtained.push(found);
+        outcome.obtained.push(found.obtained);
       } else if (file.required) {
         return { ...outcome, failures: [`no ${file.name} (${found})`] };
       } else {
@@ -113,49 +124,36 @@ export class Downloader {
   }
 
   /**
-   * Where a file may be, best first.
-   * @param {WantedFile} wanted
-   * @returns {Place[]}
-   */
-  #places({ at_hand, sources, kind }) {
-    const atHand = at_hand.flatMap((path) => this.#atHand.get(path) ?? []);
-    const isStale = (/** @type {Place} */ { stored }) =>
-      kind === "antennas" && stored !== undefined && Date.now() - stored.lastModified > ANTENNA_MODEL_LIFE_MS;
-    const names = [...new Set(sources.flatMap(({ name }) => [name, name.replace(/\.(gz|Z)$/, "")]))];
-    const guessed = this.#hasIndex || this.#hasRelay ? [] : names;
-    const host = (/** @type {string} */ url) => new URL(url).host;
-    return [
-      ...atHand.filter((place) => !isStale(place)),
-      ...guessed.map((name) => ({ name, origin: "the mirror", url: mirrorUrl(name) })),
-      ...sources.flatMap(({ name, url, relay }) => (this.#hasRelay && relay ? { name, origin: `${host(url)}, by the relay`, url: relay } : [])),
-      ...sources.flatMap(({ name, url, cors }) => (cors ? { name, origin: host(url), url } : [])),
-      ...atHand.filter(isStale),
-    ];
-  }
-
-  /**
    * @param {WantedFile} wanted
    * @param {File[]} others
    * @param {Notice[]} notices
-   * @returns {Promise<Obtained | string>} The file, or why it cannot be had.
+   * @returns {Promise<{ obtained: Obtained, lacksAntenna: boolean } | string>} The file, or why it cannot be had.
    */
   async #file(wanted, others, notices) {
+    const places = await this.#surveyed();
     const causes = new Set();
     /** An antenna model without the station's antenna, in case none at hand has it. */
     let secondBest;
-    for (const place of this.#places(wanted)) {
-      if (secondBest && !place.stored && place.origin !== "the mirror") break;
+    for (const place of places.of(wanted)) {
+      if (secondBest && (place.isArchive || isOutdated(place, wanted))) break;
+      const memorable = place.isArchive && this.#isSettled && !wanted.required ? place.url : undefined;
+      if (memorable && absences.has(memorable)) {
+        causes.add(`${place.origin}: not there when last asked`);
+        continue;
+      }
       try {
-        const { obtained, lacksAntenna } = await this.#from(place, wanted, others, notices);
-        if (wanted.kind !== "antennas" || !lacksAntenna) return obtained;
-        secondBest ??= obtained;
+        const found = await this.#from(place, wanted, others, notices);
+        if (isOutdated(place, wanted)) notices.push(note("copy-outdated", `An earlier copy of ${place.name} is used, which may be out of date.`));
+        if (wanted.kind !== "antennas" || !found.lacksAntenna) return found;
+        secondBest ??= found;
       } catch (error) {
         if (!(error instanceof Failure)) throw error;
         causes.add(`${place.origin}: ${error.message}`);
+        if (memorable && error.kind === "absent") absences.add(memorable);
         if (place.stored) await productStore.remove(place.name);
       }
     }
-    return secondBest ?? ([...causes].join("; ") || "not at hand, and its archives do not answer pages");
+    return secondBest ?? ([...causes].join("; ") || places.whyNowhere(wanted));
   }
 
   /**
@@ -173,8 +171,7 @@ export class Downloader {
         const file = earlier?.file ?? stored ?? new File([await this.#download(name, url)], name);
         const lacksAntenna = await this.#check(file, wanted, others);
         if (!earlier && !stored && !(await productStore.keep(file))) {
-          const message = `${name} is not kept for next time: the browser's storage is full or blocked.`;
-          notices.push({ code: "cache-unwritable", severity: "note", message });
+          notices.push(note("cache-unwritable", `${name} is not kept for next time: the browser's storage is full or blocked.`));
         }
         this.#checked.set(url, { file, origin });
         return { obtained: { file, origin }, lacksAntenna };

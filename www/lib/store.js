@@ -46,13 +46,44 @@ async function transact(shelf, mode, act) {
   }
 }
 
+const ABSENCES_KEY = "trilane absent 1";
+const ABSENCE_LIFE_MS = 7 * 86_400_000;
+
+/** @returns {Record<string, number>} When each address was last found to have no file. */
+function recentAbsences() {
+  try {
+    const all = Object.entries(JSON.parse(localStorage.getItem(ABSENCES_KEY) ?? "{}"));
+    return Object.fromEntries(all.filter(([, time]) => Date.now() - time < ABSENCE_LIFE_MS));
+  } catch {
+    return {};
+  }
+}
+
+/** @param {Record<string, number>} times */
+function keepAbsences(times) {
+  try {
+    localStorage.setItem(ABSENCES_KEY, JSON.stringify(times));
+  } catch {
+    // The addresses are then asked for again.
+  }
+}
+
+/** The optional files that an archive lacked within the last week, so that a second visit need ask for nothing. */
+export const absences = {
+  has: (/** @type {string} */ url) => Object.hasOwn(recentAbsences(), url),
+  add: (/** @type {string} */ url) => keepAbsences({ ...recentAbsences(), [url]: Date.now() }),
+};
+
 export const productStore = {
   /** @returns {Promise<File[]>} */
   list: async () => (await transact("products", "readonly", (store) => store.getAll())) ?? [],
   /** Says whether the file was kept. */
   keep: async (/** @type {File} */ file) => (await transact("products", "readwrite", (store) => store.put(file))) !== null,
   remove: (/** @type {string} */ name) => transact("products", "readwrite", (store) => store.delete(name)),
-  clear: () => transact("products", "readwrite", (store) => store.clear()),
+  clear() {
+    keepAbsences({});
+    return transact("products", "readwrite", (store) => store.clear());
+  },
 };
 
 /**

@@ -16,11 +16,13 @@ export async function missingProducts(files, signal, page) {
   const [station] = summary.stations;
   if (!station || hasOrbits(summary)) return { files: [], notices: [] };
   const downloader = new Downloader(signal, page);
-  const plan = await page.plan({ files, station: station.marker, atHand: await downloader.survey() });
-  const { obtained, notices, failures } = await downloader.products(plan, files);
+  const atHand = await downloader.survey();
+  const planFor = (/** @type {File[]} */ files) => page.plan({ files, station: station.marker, atHand });
+  const plan = await planFor(files);
+  const { obtained, notices, failures } = await downloader.products(plan, files, planFor);
   if (failures.length) {
     const advice = "Add orbit, clock and antenna files. The Coordinates page lists exact links for any observation file.";
-    throw new Error(`The products of ${plan.span.start.slice(0, 10)} could not be fetched (${failures[0]}). ${advice}`);
+    throw new Error(`The products of ${plan.span.start.slice(0, 10)} could not be fetched (${failures[0]}). ${[advice, plan.outlook].filter(Boolean).join(" ")}`);
   }
   return { files: obtained.map(({ file }) => file), notices };
 }

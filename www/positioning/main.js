@@ -2,6 +2,7 @@
 import { byId, messageOf } from "../lib/dom.js";
 import { dropZone } from "../lib/drop-zone.js";
 import { isCancelled } from "../lib/engine.js";
+import { Places } from "../lib/places.js";
 import { takeHandover } from "../lib/store.js";
 import { attempt, call, cancel, clearErrors, inParallel, parcels, read, showError } from "./activity.js";
 import { offerRealExamples, refreshStored } from "./folds.js";
@@ -28,16 +29,17 @@ function filesChanged() {
   clearErrors();
   markStale(true);
   showNeeds(undefined);
-  return attempt(async () => {
+  return attempt(async (signal) => {
     const { files } = workspace;
     const summary = await workspace.summary();
     const station = summary.missing.length ? summary.stations[0] : undefined;
-    const request = station && { files, parcels: parcels.of(files), station: station.marker, options: {}, atHand: [] };
+    const places = station && mayDownload() ? await Places.survey(signal) : undefined;
+    const request = station && { files, parcels: parcels.of(files), station: station.marker, options: {}, atHand: places?.atHand ?? [] };
     // Where no plan can be made, Solve will say why.
     const plan = request && (await call("plan", request).catch(() => undefined));
     if (files !== workspace.files) return;
     const automatic = station && mayDownload() && lacksOrbits(station, summary);
-    showNeeds(summary, { automatic, plan, fetch: plan && (() => exclusively((signal) => solve(signal, true))) });
+    showNeeds(summary, { automatic, plan, places, fetch: plan && (() => exclusively((signal) => solve(signal, true))) });
   });
 }
 
@@ -102,8 +104,10 @@ async function productsOf(job, summary, worker, supplier) {
   const key = `${station} ${options.start} ${options.end}`;
   if (supplier && !workspace.fetched.has(key)) {
     const [plan, outcome] = await supplier.inTurn(worker, async (downloader) => {
-      const plan = await call("plan", { files, parcels: parcels.of(files), station, options, atHand: await downloader.survey() }, worker);
-      return /** @type {const} */ ([plan, await downloader.products(plan, files)]);
+      const atHand = await downloader.survey();
+      const planFor = (/** @type {File[]} */ files) => call("plan", { files, parcels: parcels.of(files), station, options, atHand }, worker);
+      const plan = await planFor(files);
+      return /** @type {const} */ ([plan, await downloader.products(plan, files, planFor)]);
     });
     if (outcome.failures.length) {
       showNeeds(undefined);
