@@ -18,6 +18,7 @@ export default [
     },
   },
   { files: ["www/sw.js"], languageOptions: { globals: globals.serviceworker } },
+  { files: ["deploy/**"], languageOptions: { globals: { ...globals.serviceworker, FixedLengthStream: "readonly", IdentityTransformStream: "readonly" } } },
   // These run under Node, and hand functions to a browser.
-  { ignores: ["www/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  { ignores: ["www/**", "deploy/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

@@ -92,7 +92,7 @@ need_browser() {
 
 # The programs that tests check our exports and inputs with.
 need_checkers() {
-  need rnx2rtkp:rtklib pdftotext:poppler-utils xmllint:libxml2-utils compress:ncompress python3:python3
+  need rnx2rtkp:rtklib pdftotext:poppler-utils xmllint:libxml2-utils compress:ncompress openssl:openssl python3:python3
   local venv=$cache/venv
   if ! cmp -s scripts/requirements.txt "$venv/installed"; then
     step "Installing Python packages"

@@ -4,6 +4,7 @@ on:
   push:
     branches: [main]
   pull_request:
+  workflow_dispatch:
 
 permissions:
   contents: read
@@ -11,8 +12,6 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    env:
-      TRILANE_DATA: ${{ github.workspace }}/../trilane-data
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
@@ -30,12 +29,16 @@ jobs:
         with:
           name: packages
           path: dist/*gz
+      - name: Name the site's relay, if it has one
+        env:
+          TRILANE_RELAY: ${{ vars.TRILANE_RELAY }}
+        run: node scripts/set-relay.mjs dist/trilane-site "$TRILANE_RELAY"
       - uses: actions/upload-pages-artifact@v3
         with:
           path: dist/trilane-site
 
   publish:
-    if: github.event_name == 'push'
+    if: github.event_name != 'pull_request' && github.ref == 'refs/heads/main'
     needs: test
     runs-on: ubuntu-latest
     concurrency: pages
