@@ -93,6 +93,7 @@ need_browser() {
 # The programs that tests check our exports and inputs with.
 need_checkers() {
   need rnx2rtkp:rtklib pdftotext:poppler-utils xmllint:libxml2-utils compress:ncompress openssl:openssl python3:python3
+  [ -e /usr/share/proj/egm96_15.gtx ] || apt_install proj-data
   local venv=$cache/venv
   if ! cmp -s scripts/requirements.txt "$venv/installed"; then
     step "Installing Python packages"

@@ -14,7 +14,7 @@ use super::usage_error;
 use crate::gnss::{Error, GpsTime, MAX_BANDS, Notice, System};
 use crate::intake::Intake;
 use crate::ppp::{Fixing, Mode, Options};
-use crate::report::{Format, Presentation, ReferenceFrame, Report, write_campaign};
+use crate::report::{Crs, Format, Plate, Presentation, ReferenceFrame, Report, write_campaign};
 use crate::session::Session;
 
 #[derive(clap::Args, Debug)]
@@ -92,12 +92,18 @@ struct Output {
     /// The reference frame [default: that of the products]
     #[arg(long, value_enum, ignore_case = true)]
     frame: Option<ReferenceFrame>,
-    /// Move the position to this decimal year
-    #[arg(long, value_name = "YEAR", requires = "velocity", value_parser = number)]
+    /// Also give grid coordinates in this projected system, and in its frame
+    #[arg(long, value_name = "EPSG:CODE")]
+    crs: Option<Crs>,
+    /// Move the position to this decimal year, by --velocity or else by the ITRF2020 plate motion model
+    #[arg(long, value_name = "YEAR", value_parser = number)]
     epoch: Option<f64>,
     /// The station's velocity in that frame, in millimetres a year
-    #[arg(long, value_name = "E,N,U", requires = "epoch", value_parser = triple, allow_hyphen_values = true)]
+    #[arg(long, value_name = "E,N,U", value_parser = triple, allow_hyphen_values = true)]
     velocity: Option<[f64; 3]>,
+    /// The plate that the station moves with [default: the one that it lies on]
+    #[arg(long, value_enum, ignore_case = true, conflicts_with = "velocity")]
+    plate: Option<Plate>,
     /// A position in that frame to compare with, in metres; the solver never sees it
     #[arg(long, value_name = "X,Y,Z", value_parser = triple, allow_hyphen_values = true)]
     known: Option<[f64; 3]>,
@@ -155,8 +161,9 @@ impl Solving {
 
 impl Output {
     fn presentation(&self) -> Result<Presentation, Error> {
-        let Self { frame, epoch: epoch_year, velocity: velocity_enu_mm_year, known: known_xyz_m, .. } = *self;
-        let presentation = Presentation { frame, epoch_year, velocity_enu_mm_year, known_xyz_m };
+        let Self { frame, epoch: epoch_year, velocity: velocity_enu_mm_year, plate, crs, known: known_xyz_m, .. } =
+            *self;
+        let presentation = Presentation { frame, epoch_year, velocity_enu_mm_year, plate, known_xyz_m, crs };
         presentation.check().map_err(|error| usage_error(error.message))?;
         Ok(presentation)
     }
@@ -199,7 +206,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     drop(bar);
     let solution = solution.map_err(with_option_that_helps)?;
 
-    let report = Report::new(&solution, &presentation, session.geoid.as_ref())?;
+    let report = Report::new(&solution, &presentation, session.geoid.as_ref()).map_err(with_option_that_helps)?;
     show_notices(report.answer.warnings.iter().chain(&solution.warnings), arguments.verbose);
     to_stdout(|out| report.write(output.format, out))?;
     output.out.iter().zip(formats).try_for_each(|(path, format)| write_whole(path, |file| report.write(format, file)))
@@ -209,6 +216,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 fn with_option_that_helps(mut error: Error) -> Error {
     error.message += match &*error.code {
         "several-markers" => " --marker NAME chooses. Only text, csv, json and html hold a table of them all.",
+        "plate-unknown" => " Give it with --velocity, or take a neighbouring plate with --plate.",
         "orbits-missing" | "products-other-day" => " --download gets the products for you.",
         _ => "",
     };

@@ -7,6 +7,9 @@ use super::text::{Line, Words};
 pub const HEAD_BYTES: usize = 8192;
 
 pub fn detect(head: &[u8]) -> Detected {
+    if super::geotiff::is_tiff(head) {
+        return Detected::Tiff;
+    }
     if super::gtx::axes(head).is_some() {
         return Detected::Gtx;
     }

@@ -46,5 +46,5 @@ pub fn read(source: &mut dyn Read, log: &mut Log) -> Result<GeoidGrid, Error> {
     }
     io::copy(&mut source, &mut io::sink()).map_err(|_| damaged())?;
     undulation_m.shrink_to_fit();
-    Ok(GeoidGrid { name: log.name.clone(), latitudes_deg, longitudes_deg, undulation_m })
+    Ok(GeoidGrid { name: log.name.clone(), latitudes_deg, longitudes_deg, undulation_m, datum_epsg: None })
 }

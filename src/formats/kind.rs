@@ -24,8 +24,9 @@ pub enum Format {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detected {
     Readable(Format),
-    /// The one binary format.
     Gtx,
+    /// A geoid, or any other picture.
+    Tiff,
     /// Of no use here, with what it is.
     Unrelated(&'static str),
     /// Probably meant as an input: an error code, and the cause with what to do.

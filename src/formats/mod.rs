@@ -8,6 +8,7 @@ pub mod container;
 mod dcb;
 pub mod detect;
 mod erp;
+pub mod geotiff;
 mod gpt2w;
 mod great;
 pub mod gtx;

@@ -9,12 +9,12 @@ use sha2::{Digest, Sha256};
 use super::entry::Entry;
 use crate::formats::container::{Container, FromUtf16, Gunzip};
 use crate::formats::detect::{HEAD_BYTES, detect};
-use crate::formats::gtx;
 use crate::formats::kind::{Detected, Format};
 use crate::formats::log::Log;
 use crate::formats::lzw::Uncompress;
 use crate::formats::records::Content;
 use crate::formats::text::{Interruption, Lines, MAX_LINE_BYTES, text};
+use crate::formats::{geotiff, gtx};
 use crate::gnss::Error;
 
 const MIB: u64 = 1 << 20;
@@ -144,6 +144,10 @@ impl Unpacker<'_> {
             return match detect(head) {
                 Detected::Readable(format) => read(format, source, log),
                 Detected::Gtx => gtx::read(source, log).map(|grid| Entry::new(Content::Geoid(grid), log)),
+                Detected::Tiff => Ok(match geotiff::read(source, log)? {
+                    Some(grid) => Entry::new(Content::Geoid(grid), log),
+                    None => Entry::ignored(&log.name, "a TIFF file that is no geoid grid"),
+                }),
                 Detected::Unrelated(what) => Ok(Entry::ignored(&log.name, what)),
                 Detected::Mistaken(code, message) => Err(log.error(code, message)),
             };

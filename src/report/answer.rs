@@ -1,88 +1,22 @@
 //! The position in the frame and at the epoch that the user asked for.
 
 use nalgebra::Matrix3;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::ReferenceFrame;
-use super::geoid::undulation_m;
+use super::frames::ReferenceFrame;
+use super::geoid::{self, undulation_m};
+use super::plates::Plate;
+use super::presentation::{Conversion, Presentation};
+use super::projected::Projected;
 use super::utm::Utm;
 use crate::formats::records::GeoidGrid;
-use crate::gnss::{Error, Geodetic, GpsTime, Notice, Vec3};
+use crate::gnss::{Geodetic, GpsTime, Notice, Vec3};
 use crate::ppp::{Position, Solution, Status};
 
 /// The standard deviations that hold 95 % of a normal distribution in one dimension, and in two.
 const SIGMAS_95: [f64; 2] = [1.959_964, 2.447_747];
 
-/// How to state a result. None of it reaches the solver.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Presentation {
-    /// `None` keeps the products' frame.
-    pub frame: Option<ReferenceFrame>,
-    /// A decimal year to move the position to; needs a velocity.
-    pub epoch_year: Option<f64>,
-    /// East, north and up, in the chosen frame.
-    pub velocity_enu_mm_year: Option<[f64; 3]>,
-    /// To compare with, in the chosen frame and at the chosen epoch.
-    pub known_xyz_m: Option<[f64; 3]>,
-}
-
-/// From the products' frame at the time of observation to the chosen frame and epoch.
-pub(super) struct Conversion {
-    frames: Option<(ReferenceFrame, ReferenceFrame)>,
-    observed_year: f64,
-    motion_m: Vec3,
-}
-
-impl Conversion {
-    pub fn new(position: &Position, presentation: &Presentation) -> Result<Self, Error> {
-        presentation.check()?;
-        let unknown = |target: ReferenceFrame| {
-            let (source, target) = (&position.frame, target.name());
-            let message = format!(
-                "The orbits are in the frame \"{source}\", which cannot be transformed to {target}. \
-                 Use precise products in ITRF2008 or later, or leave the frame as it is."
-            );
-            Error::new("frame-unknown", message)
-        };
-        let source = ReferenceFrame::of_products(&position.frame);
-        let frames = presentation.frame.map(|target| Ok((source.ok_or_else(|| unknown(target))?, target)));
-        let observed_year = position.epoch.decimal_year();
-        let years = presentation.epoch_year.map_or(0.0, |year| year - observed_year);
-        let velocity_m_year = Vec3::from(presentation.velocity_enu_mm_year.unwrap_or_default()) / 1000.0;
-        let motion_m = Geodetic::from_xyz(&position.xyz_m.into()).enu_rotation().tr_mul(&velocity_m_year) * years;
-        Ok(Self { frames: frames.transpose()?, observed_year, motion_m })
-    }
-
-    pub fn apply(&self, xyz_m: [f64; 3]) -> Vec3 {
-        let xyz_m = Vec3::from(xyz_m);
-        self.frames.map_or(xyz_m, |(source, target)| source.convert(target, &xyz_m, self.observed_year)) + self.motion_m
-    }
-}
-
-impl Presentation {
-    /// Refuses what no solution could be stated with.
-    pub fn check(&self) -> Result<(), Error> {
-        let refuse = |message: &str| Err(Error::new("presentation-invalid", message));
-        match (self.epoch_year, self.velocity_enu_mm_year) {
-            (Some(_), None) => return refuse("Another epoch needs the station's velocity: give both, or neither."),
-            (None, Some(_)) => return refuse("A velocity needs the epoch to move to: give both, or neither."),
-            (Some(year), _) if !(1980.0..2100.0).contains(&year) => {
-                return refuse("The epoch must be a decimal year from 1980 to 2099, such as 2010.0.");
-            }
-            (_, Some(velocity)) if !velocity.iter().all(|rate| rate.is_finite()) => {
-                return refuse("The velocity must be three numbers: east, north and up in millimetres a year.");
-            }
-            _ => {}
-        }
-        if self.known_xyz_m.is_some_and(|xyz_m| !(6.3e6..6.5e6).contains(&Vec3::from(xyz_m).norm())) {
-            return refuse("The known position is not near the Earth's surface: give X, Y and Z in metres.");
-        }
-        Ok(())
-    }
-}
-
-/// The result as a surveyor states it. Uncertainties are those of the solution alone.
+/// The result as a surveyor states it. Uncertainties are those of the solution and of the plate motion model.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Answer {
     pub marker_name: String,
@@ -91,6 +25,8 @@ pub struct Answer {
     pub epoch_year: f64,
     /// What moved the position to `epoch_year`.
     pub velocity_enu_mm_year: Option<[f64; 3]>,
+    /// The plate whose modelled motion that velocity is.
+    pub plate: Option<Plate>,
     pub latitude_deg: f64,
     pub longitude_deg: f64,
     /// Above the GRS80 ellipsoid.
@@ -100,6 +36,7 @@ pub struct Answer {
     pub uncertainty_95_xyz_m: [f64; 3],
     pub ellipse_95: Ellipse,
     pub utm: Option<Utm>,
+    pub projected: Option<Projected>,
     pub orthometric: Option<Orthometric>,
     pub known: Option<Known>,
     pub first_epoch: GpsTime,
@@ -145,13 +82,17 @@ impl Answer {
         conversion: &Conversion,
         geoid: Option<&GeoidGrid>,
     ) -> Self {
+        let position = &conversion.widen(position);
         let xyz_m = conversion.apply(position.xyz_m);
         let place = Geodetic::from_xyz(&xyz_m);
         let orthometric = geoid.and_then(|grid| {
             let undulation_m = undulation_m(grid, &place)?;
             Some(Orthometric { height_m: place.height_m - undulation_m, undulation_m, geoid: grid.name.clone() })
         });
-        let mut warnings = Vec::from_iter(frame_warning(presentation, &place));
+        let mut warnings = Vec::from_iter(frame_warning(presentation, &place).into_iter().chain(conversion.warning()));
+        warnings.extend(presentation.projection_notices(&place));
+        let frame = presentation.target_frame().or_else(|| ReferenceFrame::of_products(&position.frame));
+        warnings.extend(geoid.filter(|_| orthometric.is_some()).and_then(|grid| geoid::frame_warning(grid, frame)));
         if let (Some(grid), None) = (geoid, &orthometric) {
             let message = format!("{} does not cover the station, so there is no orthometric height.", grid.name);
             warnings.push(Notice::warning("geoid-outside", message));
@@ -160,9 +101,10 @@ impl Answer {
         Self {
             marker_name: solution.station.marker_name.clone(),
             status: position.status,
-            frame: presentation.frame.map_or(&*position.frame, |frame| frame.name()).into(),
-            epoch_year: presentation.epoch_year.unwrap_or(conversion.observed_year),
-            velocity_enu_mm_year: presentation.velocity_enu_mm_year,
+            frame: presentation.target_frame().map_or(&*position.frame, |frame| frame.name()).into(),
+            epoch_year: conversion.epoch_year,
+            velocity_enu_mm_year: conversion.velocity_enu_mm_year,
+            plate: conversion.plate.map(|(plate, _)| plate),
             latitude_deg: place.latitude_rad.to_degrees(),
             longitude_deg: place.longitude_rad.to_degrees(),
             height_m: place.height_m,
@@ -171,6 +113,7 @@ impl Answer {
             uncertainty_95_xyz_m: covariance_xyz_m2(position).diagonal().map(|m2| SIGMAS_95[0] * m2.sqrt()).into(),
             ellipse_95: Ellipse::of(position),
             utm: Utm::of(&place),
+            projected: presentation.project(&place),
             orthometric,
             known: presentation.known_xyz_m.map(|known| Known {
                 xyz_m: known,
@@ -187,14 +130,17 @@ impl Answer {
 }
 
 fn frame_warning(presentation: &Presentation, place: &Geodetic) -> Option<Notice> {
-    let frame = presentation.frame?;
+    let frame = presentation.target_frame()?;
     if let Some(region) = frame.region_missed(place) {
         let message = format!("{} is meant for {region}, and the station is elsewhere.", frame.name());
         return Some(Notice::warning("frame-outside", message));
     }
-    let message = "Published NAD83(2011) coordinates hold at epoch 2010.0, and these at the time of observation. \
-                   Near the Pacific coast that is decimetres apart. To compare, give that epoch and the velocity.";
-    (frame == ReferenceFrame::Nad83 && presentation.epoch_year.is_none())
+    let message = format!(
+        "Published {} coordinates hold at a fixed epoch, usually 2010.0, and these at the time of observation. Near \
+         the Pacific coast that is decimetres apart. To compare, give that epoch, and the velocity if you know it.",
+        frame.name()
+    );
+    (matches!(frame, ReferenceFrame::Nad83 | ReferenceFrame::Nad83Csrs) && presentation.epoch_year.is_none())
         .then(|| Notice::warning("frame-epoch", message))
 }
 

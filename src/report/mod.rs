@@ -2,11 +2,18 @@
 
 mod answer;
 mod campaign;
+#[cfg(not(target_arch = "wasm32"))]
+mod crs;
 mod frames;
 mod geoid;
 mod html;
 mod maps;
+mod plates;
 mod point;
+mod presentation;
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod proj_tests;
+mod projected;
 mod repeatability;
 mod sinex;
 mod stays;
@@ -21,12 +28,16 @@ use serde::{Deserialize, Serialize};
 use crate::formats::records::GeoidGrid;
 use crate::gnss::{Error, Severity};
 use crate::ppp::Solution;
-use answer::Conversion;
-pub use answer::{Answer, Presentation};
+pub use answer::Answer;
 pub use campaign::{Campaign, Entry, Unsolved};
+#[cfg(not(target_arch = "wasm32"))]
+pub use crs::Crs;
 pub use frames::ReferenceFrame;
+pub use plates::Plate;
 use point::Point;
 pub use point::Table;
+use presentation::Conversion;
+pub use presentation::Presentation;
 pub use stays::Stay;
 pub use summary::{Row, Verdict};
 
@@ -85,6 +96,7 @@ pub struct Report<'a> {
     pub stays: Vec<Stay>,
     solution: &'a Solution,
     geoid: Option<&'a GeoidGrid>,
+    presentation: Presentation,
     conversion: Conversion,
 }
 
@@ -96,7 +108,14 @@ impl<'a> Report<'a> {
     ) -> Result<Self, Error> {
         let conversion = Conversion::new(&solution.position, presentation)?;
         let answer = Answer::new(solution, &solution.position, presentation, &conversion, geoid);
-        Ok(Self { answer, stays: stays::state(solution, presentation, geoid)?, solution, geoid, conversion })
+        Ok(Self {
+            answer,
+            stays: stays::state(solution, presentation, geoid)?,
+            solution,
+            geoid,
+            presentation: presentation.clone(),
+            conversion,
+        })
     }
 
     /// Its row in a table of many solutions.

@@ -30,7 +30,7 @@ pub struct Point {
 /// Coordinates in a map projection.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
-    /// As in `UTM 32N`.
+    /// As in `UTM 32N` or `EPSG:25832`.
     pub system: String,
     pub easting_m: f64,
     pub northing_m: f64,
@@ -42,6 +42,11 @@ impl Point {
             system: format!("UTM {}{}", utm.zone, utm.hemisphere),
             easting_m: utm.easting_m,
             northing_m: utm.northing_m,
+        });
+        let chosen = answer.projected.as_ref().map(|grid| Grid {
+            system: if grid.unit_m == 1.0 { grid.crs.clone() } else { format!("{} in metres", grid.crs) },
+            easting_m: grid.easting * grid.unit_m,
+            northing_m: grid.northing * grid.unit_m,
         });
         Self {
             marker_name: answer.marker_name.clone(),
@@ -57,7 +62,7 @@ impl Point {
             xyz_m: answer.xyz_m,
             uncertainty_95_enu_m: answer.uncertainty_95_enu_m,
             orthometric_height_m: answer.orthometric.as_ref().map(|above| above.height_m),
-            grid: utm,
+            grid: chosen.or(utm),
         }
     }
 

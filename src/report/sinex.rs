@@ -95,7 +95,7 @@ pub(super) fn write_position(report: &Report, out: &mut impl Write) -> io::Resul
     block(out, "SOLUTION/EPOCHS", &titled("_MEAN_EPOCH_"), [format!("{site} {}", short_time(observed))])?;
 
     let epoch = short_time(answer.velocity_enu_mm_year.and_then(|_| time_of(answer.epoch_year)).unwrap_or(observed));
-    let covariance = covariance_xyz_m2(&report.solution.position);
+    let covariance = covariance_xyz_m2(&report.conversion.widen(&report.solution.position));
     let estimates = ['X', 'Y', 'Z'].into_iter().enumerate().map(|(axis, letter)| {
         let (value, sigma) =
             (scientific(answer.xyz_m[axis], 21, 14), scientific(covariance[(axis, axis)].sqrt(), 11, 5));

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::answer::{Answer, Conversion, Presentation};
+use super::answer::Answer;
 use super::point::{Point, Table, duration, time_of_day};
+use super::presentation::{Conversion, Presentation};
 use crate::formats::records::GeoidGrid;
 use crate::gnss::{Error, Geodetic, Vec3};
 use crate::ppp::{self, Solution};

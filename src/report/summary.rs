@@ -101,7 +101,21 @@ impl Report<'_> {
         );
         let axes = ["X", "Y", "Z"].into_iter().zip(answer.xyz_m).zip(answer.uncertainty_95_xyz_m);
         rows.extend(axes.map(|((label, value), uncertainty)| row(label, metres(value)).within(uncertainty)));
-        if let Some(utm) = &answer.utm {
+        if let Some(grid) = &answer.projected {
+            let scale = match grid.scale_factor_en.map(|factor| format!("{factor:.8}")) {
+                [east, north] if (grid.scale_factor_en[0] - grid.scale_factor_en[1]).abs() > 2e-8 => {
+                    format!("{east} east, {north} north")
+                }
+                [_, both] => both,
+            };
+            rows.extend([
+                row("Grid", format!("{}, {}", grid.crs, grid.name)),
+                row("Grid easting", format!("{:.4} {}", grid.easting, grid.unit)).within(east),
+                row("Grid northing", format!("{:.4} {}", grid.northing, grid.unit)).within(north),
+                row("Grid scale factor", scale),
+                row("Grid convergence", format!("{:+.6}°", grid.convergence_deg)),
+            ]);
+        } else if let Some(utm) = &answer.utm {
             rows.extend([
                 row("UTM zone", format!("{} {}, scale factor {:.8}", utm.zone, utm.hemisphere, utm.scale_factor)),
                 row("UTM easting", metres(utm.easting_m)).within(east),
@@ -158,6 +172,9 @@ impl Report<'_> {
         }
         if let Some([east, north, up]) = answer.velocity_enu_mm_year {
             rows.push(row("Velocity applied", format!("E {east}, N {north}, U {up} mm a year")));
+        }
+        if let Some(plate) = answer.plate {
+            rows.push(row("Velocity from", format!("the {} plate in the ITRF2020 plate motion model", plate.name())));
         }
         if let Some(above) = &answer.orthometric {
             rows.push(row("Geoid", format!("{}, {:.4} m above the ellipsoid", above.geoid, above.undulation_m)));

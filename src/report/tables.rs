@@ -7,10 +7,11 @@ use crate::gnss::{Civil, Geodetic, GpsTime};
 use crate::ppp::Status;
 
 pub(super) fn write_csv(report: &Report, out: &mut impl Write) -> io::Result<()> {
+    let on_grid = if report.answer.projected.is_some() { ",crs,easting,northing,unit" } else { "" };
     writeln!(
         out,
         "gps_time,status,latitude_deg,longitude_deg,height_m,x_m,y_m,z_m,sigma_east_m,sigma_north_m,sigma_up_m,\
-         satellites,fixed_satellites,zenith_delay_m,zenith_delay_sigma_m,clock_m,frame,epoch_year"
+         satellites,fixed_satellites,zenith_delay_m,zenith_delay_sigma_m,clock_m,frame,epoch_year{on_grid}"
     )?;
     // The label comes from a file, and a spreadsheet would run one that starts like a formula.
     let frame = report.answer.frame.replace(|c: char| !c.is_ascii_alphanumeric() && !"()".contains(c), "_");
@@ -22,7 +23,11 @@ pub(super) fn write_csv(report: &Report, out: &mut impl Write) -> io::Result<()>
         write!(out, "{:.4},{:.4},{:.4},{east:.4},{north:.4},{up:.4},", xyz_m.x, xyz_m.y, xyz_m.z)?;
         write!(out, "{},{},", epoch.satellites, epoch.fixed_satellites)?;
         write!(out, "{:.4},{:.4},{:.3},", epoch.zenith_delay_m, epoch.zenith_delay_sigma_m, epoch.clock_m)?;
-        writeln!(out, "{frame},{:.3}", report.answer.epoch_year)?;
+        write!(out, "{frame},{:.3}", report.answer.epoch_year)?;
+        match report.presentation.project(&Geodetic::from_xyz(&xyz_m)).filter(|_| !on_grid.is_empty()) {
+            Some(grid) => writeln!(out, ",{},{:.4},{:.4},{}", grid.crs, grid.easting, grid.northing, grid.unit)?,
+            None => writeln!(out, "{}", ",".repeat(on_grid.matches(',').count()))?,
+        }
     }
     Ok(())
 }

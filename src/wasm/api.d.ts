@@ -6,7 +6,13 @@ export type Progress = (share: number) => void;
 /** `fixed` only when validated narrow-lane integers determine the position. */
 export type Status = "fixed" | "float" | "single-frequency" | "broadcast" | "code";
 export type Format = "text" | "json" | "csv" | "pos" | "kml" | "gpx" | "sinex" | "tro" | "html" | "stays";
-export type ReferenceFrame = "itrf2020" | "itrf2014" | "itrf2008" | "etrf2000" | "nad83" | "gda2020";
+export type ReferenceFrame =
+  | "itrf2020" | "itrf2014" | "itrf2008" | "etrf2000" | "etrf2014" | "etrf2020"
+  | "nad83" | "nad83-csrs" | "gda2020" | "sirgas2000";
+/** A plate of the ITRF2020 plate motion model. */
+export type Plate =
+  | "amurian" | "antarctic" | "arabian" | "australian" | "caribbean" | "eurasian" | "indian" | "nazca"
+  | "north-american" | "nubian" | "pacific" | "south-american" | "somalian";
 
 /** Why the input cannot be solved. The message names the file, the cause and what to do. */
 export interface TrilaneError extends Error {
@@ -48,9 +54,11 @@ export interface Options {
 export interface Presentation {
   /** By default the products' frame. */
   frame?: ReferenceFrame;
-  /** A decimal year to move the position to; needs the velocity. */
+  /** A decimal year to move the position to, by the velocity or else by the plate motion model. */
   epoch_year?: number;
   velocity_enu_mm_year?: Triple;
+  /** The plate that the station moves with, in place of the one that it lies on. */
+  plate?: Plate;
   /** To compare with, in the chosen frame and at the chosen epoch. */
   known_xyz_m?: Triple;
 }
@@ -61,6 +69,8 @@ export interface Answer {
   frame: string;
   epoch_year: number;
   velocity_enu_mm_year: Triple | null;
+  /** The plate whose modelled motion that velocity is. */
+  plate: Plate | null;
   latitude_deg: number;
   longitude_deg: number;
   /** Above the GRS80 ellipsoid. */
@@ -71,6 +81,8 @@ export interface Answer {
   ellipse_95: { semi_major_m: number; semi_minor_m: number; azimuth_deg: number };
   /** `null` in the polar caps. */
   utm: { zone: number; hemisphere: "N" | "S"; easting_m: number; northing_m: number; scale_factor: number } | null;
+  /** Only the command line takes a projected system. */
+  projected: null;
   /** When a geoid grid was among the files. */
   orthometric: { height_m: number; undulation_m: number; geoid: string } | null;
   known: { xyz_m: Triple; error_enu_m: Triple } | null;

@@ -100,7 +100,7 @@ test("the example", async (t) => {
     };
     await unfold(page, "Frame, epoch and known position");
     await enter("Move to epoch", String(first.answer.epoch_year + 10));
-    await page.getByText("needs the station's velocity").waitFor();
+    await page.getByText("the Eurasian plate").waitFor({ state: "attached" });
     await enter("Velocity", "10, 0, -2");
     await page.locator("#answer").getByText((first.answer.epoch_year + 10).toFixed(3)).waitFor();
     const [east, north, up] = offsetEnu((await solution(page)).answer.xyz_m, first.answer.xyz_m);

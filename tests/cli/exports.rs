@@ -64,3 +64,16 @@ fn other_programs_read_every_export() {
     assert!(run.stdout.starts_with("<b>R&D") && !run.stdout.contains('\u{1b}'), "{}", run.stdout);
     check(folder.path(), "exports");
 }
+
+#[test]
+fn a_projected_system_brings_its_frame_and_an_epoch_brings_the_plates_motion() {
+    let Some(poland) = real_data("bor1-2024-035") else { return };
+    let folder = tempdir().unwrap();
+    let line = "solve --end 2024-02-04T00:05 --crs epsg:2180 --epoch 2011 --out track.csv";
+    let run = trilane(folder.path(), line, &[&poland]).succeeded();
+    for words in ["ETRF2000, epoch 2011.000", "EPSG:2180", "Grid easting          368", "the Eurasian plate"] {
+        assert!(run.stdout.contains(words), "{}", run.stdout);
+    }
+    let track = fs::read_to_string(folder.path().join("track.csv")).unwrap();
+    assert!(track.lines().skip(1).all(|row| row.contains(",EPSG:2180,368") && row.ends_with(",m")), "{track}");
+}

@@ -87,11 +87,13 @@ pub struct StationCoordinates {
     pub velocity_m_year: Option<Vec3>,
 }
 
-/// A GTX grid: rows from south to north; NaN where the file has no value.
+/// A geoid grid: rows from south to north; NaN where the file has no value.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct GeoidGrid {
     pub name: String,
     pub latitudes_deg: GridAxis,
     pub longitudes_deg: GridAxis,
     pub undulation_m: Vec<f32>,
+    /// The EPSG code of the geographic system whose heights it converts, where the file says.
+    pub datum_epsg: Option<u16>,
 }
