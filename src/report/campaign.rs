@@ -17,6 +17,7 @@ const SCHEMA: u32 = 1;
 pub struct Entry {
     #[serde(flatten)]
     pub point: Point,
+    /// Kinematic also where a static run never stood still.
     pub mode: Mode,
     pub quality: Option<Grade>,
     /// More than one if the antenna moved; the row is then the longest's.
@@ -67,7 +68,10 @@ impl Campaign {
         }
         warnings.extend(repeatability.iter().flat_map(|marker| marker.warnings.clone()));
         if positions.iter().any(|entry| entry.mode == Mode::Kinematic) {
-            warnings.push(Notice::warning("positions-kinematic", "A kinematic run's row is its last epoch."));
+            warnings.push(Notice::warning(
+                "positions-kinematic",
+                "The row of a receiver that kept moving is its last epoch.",
+            ));
         }
         Self { schema: SCHEMA, version: env!("CARGO_PKG_VERSION"), positions, repeatability, unsolved, warnings }
     }

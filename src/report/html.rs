@@ -68,11 +68,7 @@ fn open(title: &str, version: &str, out: &mut impl Write) -> io::Result<()> {
 }
 
 fn quality(Verdict { grade, text, figures }: &Verdict, out: &mut impl Write) -> io::Result<()> {
-    writeln!(
-        out,
-        "<div class=\"quality {grade}\"><p><strong>Data quality: {grade}.</strong> {}</p><dl>",
-        escaped(text)
-    )?;
+    writeln!(out, "<div class=\"quality {grade}\"><p><strong>{}</strong></p><dl>", escaped(text))?;
     for (label, value) in figures {
         writeln!(out, "<div><dt>{}</dt><dd>{}</dd></div>", escaped(label), escaped(value))?;
     }

@@ -27,7 +27,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::records::GeoidGrid;
 use crate::gnss::{Error, Severity};
-use crate::ppp::Solution;
+use crate::ppp::{Mode, Solution};
 pub use answer::Answer;
 pub use campaign::{Campaign, Entry, Unsolved};
 #[cfg(not(target_arch = "wasm32"))]
@@ -124,11 +124,16 @@ impl<'a> Report<'a> {
         let reported = self.stays.iter().find(|stay| stay.reported);
         Entry {
             point: reported.map_or_else(|| Point::of(&self.answer), |stay| stay.point.clone()),
-            mode: self.solution.options.mode,
+            mode: if self.never_stood_still() { Mode::Kinematic } else { self.solution.options.mode },
             quality: self.solution.quality.as_ref().map(|quality| quality.grade),
             stays: self.stays.len(),
             warnings: notices.filter(|notice| notice.severity == Severity::Warning).cloned().collect(),
         }
+    }
+
+    /// Whether a run that was asked for as static turned out to be a journey.
+    fn never_stood_still(&self) -> bool {
+        self.solution.warnings.iter().any(|notice| notice.code == "never-static")
     }
 
     /// `None` unless the antenna stood in several places.

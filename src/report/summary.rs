@@ -135,6 +135,7 @@ impl Report<'_> {
     pub fn session_rows(&self) -> Vec<Row> {
         let (answer, station, options) = (&self.answer, &self.solution.station, &self.solution.options);
         let mode = match options.mode {
+            Mode::Static if self.never_stood_still() => "static, but never still (the position is the last epoch's)",
             Mode::Static => "static",
             Mode::Kinematic => "kinematic (the position is the last epoch's)",
         };
@@ -214,8 +215,8 @@ pub(super) fn sexagesimal(degrees: f64, per_second: u64) -> [u64; 3] {
 
 pub(super) fn write_text(report: &Report, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "{} in {}", printable(&report.answer.marker_name), report.datum())?;
-    if let Some(Verdict { grade, text, figures }) = report.quality() {
-        writeln!(out, "Data quality: {grade}. {text}")?;
+    if let Some(Verdict { text, figures, .. }) = report.quality() {
+        writeln!(out, "{text}")?;
         let width = figures.iter().map(|(label, _)| label.chars().count() + 2).fold(20, usize::max);
         figures.iter().try_for_each(|(label, value)| writeln!(out, "  {label:width$}{value}"))?;
         writeln!(out)?;

@@ -52,7 +52,7 @@ function qualityView({ grade, text, figures }) {
   return element(
     "div",
     { id: "quality", class: `quality ${grade}` },
-    element("p", {}, element("strong", {}, `Data quality: ${grade}.`), ` ${text}`),
+    element("p", {}, element("strong", {}, text)),
     element("dl", {}, figures.map(([label, value]) => rowView({ label, value, uncertainty: "" }))),
   );
 }
