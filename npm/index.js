@@ -1,5 +1,6 @@
-// The package's API: a small part of what the wasm module exports. scripts/pack-npm.mjs puts the module beside it.
-import load from "./trilane.js";
+// The package's API: a small part of what the wasm module exports. scripts/pack-npm.mjs puts the other modules beside it.
+import systems from "./projected-systems.js";
+import load, { useProjectedSystems } from "./trilane.js";
 
 export { example, Intake, Session, Solution } from "./trilane.js";
 
@@ -10,4 +11,5 @@ export { example, Intake, Session, Solution } from "./trilane.js";
  */
 export default async function init(wasm) {
   await load({ module_or_path: wasm ?? new URL("trilane_bg.wasm", import.meta.url) });
+  useProjectedSystems(systems);
 }

@@ -7,11 +7,15 @@ const site = process.argv[2];
 const LIST = "pkg/site.js";
 const UNCACHED = /^(mirror\/|sw\.js$|pkg\/site\.js$)|\.d\.ts$|(^|\/)\./;
 
-const files = readdirSync(site, { recursive: true, encoding: "utf8" })
+/** Kept from their first use on, so that the first visit need not load them. */
+const ON_DEMAND = /^tables\//;
+
+const all = readdirSync(site, { recursive: true, encoding: "utf8" })
   .map((path) => path.replaceAll(sep, "/"))
   .filter((path) => !UNCACHED.test(path) && statSync(join(site, path)).isFile())
   .sort();
 const hash = createHash("sha256");
-for (const path of files) hash.update(path).update(readFileSync(join(site, path)));
+for (const path of all) hash.update(path).update(readFileSync(join(site, path)));
 const version = hash.digest("hex").slice(0, 16);
-writeFileSync(join(site, LIST), `const SITE = ${JSON.stringify({ version, files }, null, 2)};\n`);
+const [files, onDemand] = [false, true].map((isLater) => all.filter((path) => ON_DEMAND.test(path) === isLater));
+writeFileSync(join(site, LIST), `const SITE = ${JSON.stringify({ version, files, onDemand }, null, 2)};\n`);

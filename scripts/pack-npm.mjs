@@ -10,6 +10,7 @@ const read = (/** @type {string} */ path) => readFileSync(path, "utf8");
 cpSync("npm", folder, { recursive: true });
 for (const name of ["trilane.js", "trilane_bg.wasm"]) cpSync(join(built, name), join(folder, name));
 for (const name of ["LICENSE-APACHE", "LICENSE-MIT"]) cpSync(name, join(folder, name));
+writeFileSync(join(folder, "projected-systems.js"), `export default ${JSON.stringify(read("www/tables/projected-systems.tsv"))};\n`);
 
 const { name, ...manifest } = JSON.parse(read("npm/package.json"));
 const version = /^version = "(.*)"/m.exec(read("Cargo.toml"))?.[1];

@@ -78,7 +78,7 @@ def write_tiffs():
                 file.scales, file.offsets = [scaled[0]], [scaled[1]]
             file.write(np.array(bands))
 
-    write("geoid-as-published.tif", [values], tiled=True, compress="deflate", predictor=3, interleave="band")
+    write("geoid-as-published.tif", [values], tiled=True, compress="deflate", predictor=3, interleave="band", crs="EPSG:4979")
     write("geoid-unnamed.tif", [values], kind=None, point=False, endianness="big", compress="lzw")
     integers = np.round((values + 10) / 0.004).astype("int16")
     write("geoid-integers.tif", [integers], scaled=(0.004, -10), compress="deflate", predictor=2, bigtiff="yes")

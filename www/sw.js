@@ -15,10 +15,20 @@ function addressOf(path) {
 }
 
 const KEPT = new Set(SITE.files.map(addressOf));
+const ON_DEMAND = new Set(SITE.onDemand.map(addressOf));
+
+/** @param {string[]} addresses */
+async function keep(addresses) {
+  await (await caches.open(CACHE)).addAll(addresses.map((address) => new Request(address, { cache: "no-cache" })));
+}
 
 worker.addEventListener("install", (event) => {
-  const requests = [...KEPT].map((address) => new Request(address, { cache: "no-cache" }));
-  event.waitUntil(caches.open(CACHE).then((cache) => cache.addAll(requests)));
+  const install = async () => {
+    // What was used with an earlier version must work offline with this one too.
+    const used = await Promise.all([...ON_DEMAND].map(async (address) => ((await caches.match(address)) ? [address] : [])));
+    await keep([...KEPT, ...used.flat()]);
+  };
+  event.waitUntil(install());
 });
 
 worker.addEventListener("message", (event) => event.data === "activate" && worker.skipWaiting());
@@ -33,9 +43,10 @@ worker.addEventListener("activate", (event) => {
 
 worker.addEventListener("fetch", (event) => {
   const address = addressOf(event.request.url);
-  if (event.request.method !== "GET" || !KEPT.has(address)) return;
+  if (event.request.method !== "GET" || !(KEPT.has(address) || ON_DEMAND.has(address))) return;
   const respond = async () => {
-    const kept = await caches.match(address, { cacheName: CACHE }).catch(() => undefined);
+    const find = () => caches.match(address, { cacheName: CACHE }).catch(() => undefined);
+    const kept = (await find()) ?? (ON_DEMAND.has(address) ? await keep([address]).then(find, find) : undefined);
     // Browsers refuse to navigate to a response that remembers a redirect.
     return kept?.redirected ? new Response(kept.body, kept) : (kept ?? fetch(event.request));
   };

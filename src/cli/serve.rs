@@ -169,7 +169,7 @@ fn typed(response: Response, path: &str) -> Response {
         Some("webmanifest") => "application/manifest+json",
         Some("svg") => "image/svg+xml",
         Some("png") => "image/png",
-        Some("txt" | "md") => "text/plain; charset=utf-8",
+        Some("txt" | "md" | "tsv") => "text/plain; charset=utf-8",
         _ => "application/octet-stream",
     };
     response.with("Content-Type", media_type)

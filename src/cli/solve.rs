@@ -216,7 +216,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 fn with_option_that_helps(mut error: Error) -> Error {
     error.message += match &*error.code {
         "several-markers" => " --marker NAME chooses. Only text, csv, json and html hold a table of them all.",
-        "plate-unknown" => " Give it with --velocity, or take a neighbouring plate with --plate.",
+        "plate-unknown" => " --velocity and --plate give them.",
         "orbits-missing" | "products-other-day" => " --download gets the products for you.",
         _ => "",
     };

@@ -1,5 +1,6 @@
 //! Vocabulary: time, satellites, signals, coordinates, units, and what the user is told.
 
+mod area;
 mod as_text;
 mod band;
 mod carrier;
@@ -11,6 +12,7 @@ mod time;
 pub mod typed;
 mod units;
 
+pub use area::Area;
 pub use band::{Band, MAX_BANDS, Signal};
 pub use carrier::Carrier;
 pub use geodetic::{EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, Geodetic, LookAngles, Vec3};

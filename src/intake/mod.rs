@@ -11,6 +11,8 @@ mod summary;
 mod tests;
 mod unpack;
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use crate::formats::records::{Content, Observations, ProductFiles};
@@ -109,6 +111,11 @@ impl Intake {
                 inputs.products.add(content);
             }
             inputs.files.push(InputFile { name, kind: kind.into(), bytes, sha256 });
+        }
+        let geoids = inputs.files.iter().filter(|file| file.kind == "geoid").map(|file| &file.sha256);
+        if let (Some(used), 2..) = (&inputs.products.geoid, geoids.collect::<BTreeSet<_>>().len()) {
+            let message = format!("Of several geoid grids, only {} is used. Give only the one you want.", used.name);
+            inputs.notices.push(Notice::warning("geoids-several", message));
         }
         inputs.notices.extend(self.notices);
         inputs

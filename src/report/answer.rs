@@ -3,11 +3,11 @@
 use nalgebra::Matrix3;
 use serde::Serialize;
 
+use super::crs::Projected;
 use super::frames::ReferenceFrame;
-use super::geoid::{self, undulation_m};
+use super::geoid::Orthometric;
 use super::plates::Plate;
 use super::presentation::{Conversion, Presentation};
-use super::projected::Projected;
 use super::utm::Utm;
 use crate::formats::records::GeoidGrid;
 use crate::gnss::{Geodetic, GpsTime, Notice, Vec3};
@@ -57,15 +57,6 @@ pub struct Ellipse {
     pub azimuth_deg: f64,
 }
 
-/// The height above a geoid.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Orthometric {
-    pub height_m: f64,
-    pub undulation_m: f64,
-    /// The grid's file name.
-    pub geoid: String,
-}
-
 /// A comparison with a known position.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Known {
@@ -85,18 +76,15 @@ impl Answer {
         let position = &conversion.widen(position);
         let xyz_m = conversion.apply(position.xyz_m);
         let place = Geodetic::from_xyz(&xyz_m);
-        let orthometric = geoid.and_then(|grid| {
-            let undulation_m = undulation_m(grid, &place)?;
-            Some(Orthometric { height_m: place.height_m - undulation_m, undulation_m, geoid: grid.name.clone() })
-        });
-        let mut warnings = Vec::from_iter(frame_warning(presentation, &place).into_iter().chain(conversion.warning()));
-        warnings.extend(presentation.projection_notices(&place));
-        let frame = presentation.target_frame().or_else(|| ReferenceFrame::of_products(&position.frame));
-        warnings.extend(geoid.filter(|_| orthometric.is_some()).and_then(|grid| geoid::frame_warning(grid, frame)));
-        if let (Some(grid), None) = (geoid, &orthometric) {
-            let message = format!("{} does not cover the station, so there is no orthometric height.", grid.name);
-            warnings.push(Notice::warning("geoid-outside", message));
-        }
+        let heights = conversion.heights(geoid);
+        let orthometric = heights.and_then(|heights| heights.at(&xyz_m));
+        let geoid_frame = heights.filter(|_| orthometric.is_some()).and_then(|heights| heights.own_frame());
+        let warnings = [
+            frame_warning(presentation, &place).or_else(|| presentation.ground_warning(&place, geoid_frame)),
+            conversion.warning(),
+            heights.and_then(|heights| heights.notice(&xyz_m)),
+        ];
+        let warnings = warnings.into_iter().flatten().chain(presentation.projection_notices(&place)).collect();
         let fixed = || solution.epochs.iter().filter(|epoch| epoch.status == Status::Fixed);
         Self {
             marker_name: solution.station.marker_name.clone(),

@@ -108,9 +108,14 @@ impl Campaign {
         table.column("Repeatability E / N / U (mm)", markers, |marker| {
             marker.repeatability_enu_m.map(|metres| format!("{:.1}", 1e3 * metres)).join(" / ")
         });
-        table.column("Mean latitude (°)", markers, |marker| format!("{:.9}", marker.latitude_deg));
-        table.column("Mean longitude (°)", markers, |marker| format!("{:.9}", marker.longitude_deg));
+        if !table.chosen_grid(["Mean easting", "Mean northing"], markers.iter().map(|marker| marker.grid.as_ref())) {
+            table.column("Mean latitude (°)", markers, |marker| format!("{:.9}", marker.latitude_deg));
+            table.column("Mean longitude (°)", markers, |marker| format!("{:.9}", marker.longitude_deg));
+        }
         table.column("Mean ellipsoidal height (m)", markers, |marker| format!("{:.4}", marker.height_m));
+        table.column("Mean orthometric height (m)", markers, |marker| {
+            marker.orthometric_height_m.map(|height_m| format!("{height_m:.4}")).unwrap_or_default()
+        });
         table.column("95 % E / N / U (mm)", markers, |marker| millimetres_up(marker.uncertainty_95_enu_m));
         table.column("Frame and epoch", markers, |marker| format!("{} {:.3}", marker.frame, marker.epoch_year));
         (!markers.is_empty()).then_some(table)
@@ -183,6 +188,7 @@ pub(super) fn grade_name(grade: Grade) -> &'static str {
 mod tests {
     use super::*;
     use crate::ppp::Status;
+    use crate::report::point::Grid;
 
     /// On the equator at Greenwich, where east is Y, north is Z and up is X.
     fn entry(day: u32, up_m: f64, uncertainty_m: f64) -> Entry {
@@ -230,6 +236,19 @@ mod tests {
     }
 
     #[test]
+    fn a_chosen_grid_and_geoid_reach_both_tables_in_the_systems_own_unit() {
+        let day = |(day, easting, height_m)| {
+            let mut entry = entry(day, 0.0, 0.005);
+            entry.point.grid = Some(Grid { system: "EPSG:6420".into(), easting, northing: 2.0, unit: "US ft".into() });
+            entry.point.orthometric_height_m = Some(height_m);
+            entry
+        };
+        let campaign = Campaign::new([(0, 1.0, 30.0), (1, 1.02, 30.01)].map(day).into(), vec![]);
+        assert_eq!(campaign.positions_table().headings[4], "Easting, EPSG:6420 (US ft)");
+        assert_eq!(campaign.means_table().unwrap().rows[0][3..7], ["1.0100", "2.0000", "0.0000", "30.0050"]);
+    }
+
+    #[test]
     fn days_that_do_not_belong_together_are_said_not_to() {
         assert_eq!(codes(vec![entry(0, 0.0, 0.005), entry(1, 1.5, 0.005)]), ["days-disagree"]);
         assert_eq!(codes(vec![entry(0, 0.0, 0.005), entry(300, 0.0, 0.005)]), ["days-span-motion"]);
@@ -245,6 +264,6 @@ mod tests {
         let mut csv = Vec::new();
         Campaign::new(vec![entry(0, 0.0, 0.005)], vec![unsolved]).write_csv(&mut csv).unwrap();
         let widths: Vec<_> = String::from_utf8(csv).unwrap().lines().map(|line| line.split(',').count()).collect();
-        assert_eq!(widths, [25; 3]);
+        assert_eq!(widths, [26; 3]);
     }
 }

@@ -112,16 +112,16 @@ impl ReferenceFrame {
     /// The frames that realise a geographic system to a few centimetres, by its EPSG code; the usual one first.
     pub(super) fn of_datum(epsg: u16) -> Option<&'static [Self]> {
         Some(match epsg {
-            // WGS 84, and the three ITRFs.
-            4326 | 9990 | 9000 | 8999 => &[Self::Itrf2020, Self::Itrf2014, Self::Itrf2008],
+            // WGS 84 in two and three dimensions, and the three ITRFs.
+            4326 | 4979 | 9990 | 9000 | 8999 => &[Self::Itrf2020, Self::Itrf2014, Self::Itrf2008],
             // ETRS89.
-            4258 => &[Self::Etrf2000, Self::Etrf2014, Self::Etrf2020],
+            4258 | 4937 => &[Self::Etrf2000, Self::Etrf2014, Self::Etrf2020],
             // ETRF2000, and the French, Polish and German frames that are tied to it.
             9067 | 4171 | 9777 | 9782 | 9702 | 10284 => &[Self::Etrf2000],
-            6318 => &[Self::Nad83],
-            // NAD83(CSRS), and its versions 7 and 8.
-            4617 | 8255 | 10414 => &[Self::Nad83Csrs],
-            7844 => &[Self::Gda2020],
+            6318 | 6319 => &[Self::Nad83],
+            // NAD83(CSRS), and its versions 6 to 8.
+            4617 | 8252 | 8255 | 10414 => &[Self::Nad83Csrs],
+            7844 | 7843 => &[Self::Gda2020],
             4674 => &[Self::Sirgas2000],
             _ => return None,
         })

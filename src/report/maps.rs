@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use super::geoid::undulation_m;
 use super::tables::{degrees, to_millisecond};
 use super::{Report, escaped};
 use crate::gnss::{Geodetic, GpsTime};
@@ -35,7 +34,9 @@ fn utc(time: GpsTime) -> String {
 /// Latitude, longitude, the height above the geoid if one is known and else above the ellipsoid, and the undulation.
 fn located(report: &Report, xyz_m: [f64; 3]) -> ([f64; 3], Option<f64>) {
     let place = Geodetic::from_xyz(&xyz_m.into());
-    let undulation_m = report.geoid.and_then(|grid| undulation_m(grid, &place));
+    let above = report.conversion.heights(report.geoid).and_then(|heights| heights.at(&report.conversion.apply(xyz_m)));
+    // Against the ellipsoid of WGS 84, whatever frame the geoid belongs to.
+    let undulation_m = above.map(|above| place.height_m - above.height_m);
     (degrees(&Geodetic { height_m: place.height_m - undulation_m.unwrap_or(0.0), ..place }), undulation_m)
 }
 

@@ -2,7 +2,6 @@
 
 mod answer;
 mod campaign;
-#[cfg(not(target_arch = "wasm32"))]
 mod crs;
 mod frames;
 mod geoid;
@@ -13,7 +12,6 @@ mod point;
 mod presentation;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod proj_tests;
-mod projected;
 mod repeatability;
 mod sinex;
 mod stays;
@@ -30,7 +28,6 @@ use crate::gnss::{Error, Severity};
 use crate::ppp::{Mode, Solution};
 pub use answer::Answer;
 pub use campaign::{Campaign, Entry, Unsolved};
-#[cfg(not(target_arch = "wasm32"))]
 pub use crs::Crs;
 pub use frames::ReferenceFrame;
 pub use plates::Plate;

@@ -32,21 +32,25 @@ pub struct Point {
 pub struct Grid {
     /// As in `UTM 32N` or `EPSG:25832`.
     pub system: String,
-    pub easting_m: f64,
-    pub northing_m: f64,
+    pub easting: f64,
+    pub northing: f64,
+    /// `m`, `ft` or `US ft`.
+    pub unit: String,
 }
 
 impl Point {
     pub fn of(answer: &Answer) -> Self {
         let utm = answer.utm.as_ref().map(|utm| Grid {
             system: format!("UTM {}{}", utm.zone, utm.hemisphere),
-            easting_m: utm.easting_m,
-            northing_m: utm.northing_m,
+            easting: utm.easting_m,
+            northing: utm.northing_m,
+            unit: "m".into(),
         });
         let chosen = answer.projected.as_ref().map(|grid| Grid {
-            system: if grid.unit_m == 1.0 { grid.crs.clone() } else { format!("{} in metres", grid.crs) },
-            easting_m: grid.easting * grid.unit_m,
-            northing_m: grid.northing * grid.unit_m,
+            system: grid.crs.clone(),
+            easting: grid.easting,
+            northing: grid.northing,
+            unit: grid.unit.into(),
         });
         Self {
             marker_name: answer.marker_name.clone(),
@@ -71,14 +75,16 @@ impl Point {
     }
 
     pub(super) const CSV_HEADER: &str = "marker,first_gps_time,last_gps_time,duration_s,epochs,status,\
-        latitude_deg,longitude_deg,height_m,orthometric_height_m,grid,easting_m,northing_m,x_m,y_m,z_m,\
+        latitude_deg,longitude_deg,height_m,orthometric_height_m,grid,easting,northing,unit,x_m,y_m,z_m,\
         uncertainty_95_east_m,uncertainty_95_north_m,uncertainty_95_up_m,frame,epoch_year";
 
     /// The cells under [`Self::CSV_HEADER`].
     pub(super) fn csv(&self) -> String {
         let metres = |value: f64| format!("{value:.4}");
-        let grid =
-            self.grid.as_ref().map(|grid| [csv_text(&grid.system), metres(grid.easting_m), metres(grid.northing_m)]);
+        let grid = self
+            .grid
+            .as_ref()
+            .map(|grid| [csv_text(&grid.system), metres(grid.easting), metres(grid.northing), csv_text(&grid.unit)]);
         let mut cells = vec![
             csv_text(&self.marker_name),
             format!("{},{},{},{}", self.first_epoch, self.last_epoch, self.duration_s(), self.epochs),
@@ -118,11 +124,27 @@ impl Table {
         }
     }
 
+    /// Adds the columns of easting and northing if all rows are in one system that the user chose, and says whether.
+    pub(super) fn chosen_grid<'a>(&mut self, names: [&str; 2], grids: impl Iterator<Item = Option<&'a Grid>>) -> bool {
+        let grids: Vec<_> = grids.collect::<Option<_>>().unwrap_or_default();
+        let is_common = |first: &&&Grid| grids.iter().all(|grid| grid.system == first.system);
+        let Some(Grid { system, unit, .. }) =
+            grids.first().filter(is_common).filter(|grid| grid.system.starts_with("EPSG"))
+        else {
+            return false;
+        };
+        self.column(&format!("{}, {system} ({unit})", names[0]), &grids, |grid| format!("{:.4}", grid.easting));
+        self.column(&format!("{} ({unit})", names[1]), &grids, |grid| format!("{:.4}", grid.northing));
+        true
+    }
+
     /// The columns of status, coordinates and uncertainty.
     pub(super) fn coordinates(&mut self, points: &[&Point]) {
         self.column("Status", points, |point| point.status.name().into());
-        self.column("Latitude (°)", points, |point| format!("{:.9}", point.latitude_deg));
-        self.column("Longitude (°)", points, |point| format!("{:.9}", point.longitude_deg));
+        if !self.chosen_grid(["Easting", "Northing"], points.iter().map(|point| point.grid.as_ref())) {
+            self.column("Latitude (°)", points, |point| format!("{:.9}", point.latitude_deg));
+            self.column("Longitude (°)", points, |point| format!("{:.9}", point.longitude_deg));
+        }
         self.column("Ellipsoidal height (m)", points, |point| format!("{:.4}", point.height_m));
         self.column("Orthometric height (m)", points, |point| {
             point.orthometric_height_m.map(|height_m| format!("{height_m:.4}")).unwrap_or_default()

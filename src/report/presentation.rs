@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-#[cfg(not(target_arch = "wasm32"))]
-use super::crs::Crs;
+use super::crs::{Crs, Projected};
 use super::frames::ReferenceFrame;
+use super::geoid::Heights;
 use super::plates::{Ground, Plate};
-use super::projected::Projected;
+use crate::formats::records::GeoidGrid;
 use crate::gnss::{Error, Geodetic, Notice, Vec3};
 use crate::ppp::Position;
 
@@ -24,15 +24,13 @@ pub struct Presentation {
     pub plate: Option<Plate>,
     /// To compare with, in the chosen frame and at the chosen epoch.
     pub known_xyz_m: Option<[f64; 3]>,
-    #[cfg(not(target_arch = "wasm32"))]
-    #[serde(skip)]
+    /// A projected system to give grid coordinates in.
     pub crs: Option<Crs>,
 }
 
 impl Presentation {
     /// The chosen frame, or else the one that the projected system needs.
     pub(super) fn target_frame(&self) -> Option<ReferenceFrame> {
-        #[cfg(not(target_arch = "wasm32"))]
         if let (None, Some(crs)) = (self.frame, self.crs) {
             return Some(crs.frames[0]).filter(|frame| !frame.is_global());
         }
@@ -62,7 +60,6 @@ impl Presentation {
         if self.known_xyz_m.is_some_and(|xyz_m| !(6.3e6..6.5e6).contains(&Vec3::from(xyz_m).norm())) {
             return refuse("The known position is not near the Earth's surface: give X, Y and Z in metres.");
         }
-        #[cfg(not(target_arch = "wasm32"))]
         if let Some((frame, crs)) = self.frame.zip(self.crs).filter(|(frame, crs)| !crs.frames.contains(frame)) {
             let (name, usual) = (frame.name(), crs.frames[0].name());
             return refuse(&format!("{} is not on {name}. Choose {usual}, or leave the frame out.", crs.name));
@@ -71,29 +68,31 @@ impl Presentation {
     }
 
     /// A place in the projected system, if one was chosen.
-    #[cfg(not(target_arch = "wasm32"))]
     pub(super) fn project(&self, place: &Geodetic) -> Option<Projected> {
         self.crs?.project(place)
     }
 
+    /// A national grid or geoid holds at its datum's epoch, which matters where the ground moves in that datum.
+    pub(super) fn ground_warning(&self, place: &Geodetic, geoid_frame: Option<ReferenceFrame>) -> Option<Notice> {
+        let frames = [self.crs.and(self.target_frame()), geoid_frame];
+        let frame = frames.into_iter().flatten().find(|frame| !frame.is_global())?;
+        let message = format!(
+            "The station is {}, so its position and height in {} change with time. Published ones may be centimetres \
+             or decimetres away. To compare, give their epoch and the station's velocity.",
+            Ground::at(place).unrest.filter(|_| self.target_year().is_none())?,
+            frame.name()
+        );
+        Some(Notice::warning("ground-moves", message))
+    }
+
     /// What to know of the station's coordinates in that system.
-    #[cfg(not(target_arch = "wasm32"))]
     pub(super) fn projection_notices(&self, place: &Geodetic) -> Vec<Notice> {
         let Some(crs) = self.crs else { return Vec::new() };
         let (name, projected, mut notices) = (crs.name, crs.project(place), Vec::new());
-        if projected.is_none() || !crs.holds(place) {
+        if projected.is_none() || !crs.area.holds(place) {
             let outcome = if projected.is_some() { "Check the code" } else { "It gives no coordinates here" };
             let message = format!("The station lies outside the area that {name} is meant for. {outcome}.");
             notices.push(Notice::warning("crs-outside", message));
-        }
-        let frame = self.target_frame().filter(|frame| !frame.is_global() && self.target_year().is_none());
-        if let Some((frame, place)) = frame.zip(Ground::at(place).unrest) {
-            let message = format!(
-                "The station is {place}, so its {} coordinates change with time, and those published in {name} may \
-                 be centimetres or decimetres away. Give their epoch and the station's velocity.",
-                frame.name()
-            );
-            notices.push(Notice::warning("crs-ground-moves", message));
         }
         if crs.frames.contains(&ReferenceFrame::Etrf2000) {
             let message = "Each country realises ETRS89 by its own stations, which can differ from this frame by a \
@@ -102,21 +101,13 @@ impl Presentation {
         }
         notices
     }
-
-    #[cfg(target_arch = "wasm32")]
-    pub(super) fn project(&self, _: &Geodetic) -> Option<Projected> {
-        None
-    }
-
-    #[cfg(target_arch = "wasm32")]
-    pub(super) fn projection_notices(&self, _: &Geodetic) -> Vec<Notice> {
-        Vec::new()
-    }
 }
 
 /// From the products' frame at the time of observation to the chosen frame and epoch.
 pub(super) struct Conversion {
     frames: Option<(ReferenceFrame, ReferenceFrame)>,
+    /// The chosen frame, or else the products' where it is one of ours.
+    frame: Option<ReferenceFrame>,
     observed_year: f64,
     pub epoch_year: f64,
     /// In the chosen frame.
@@ -156,6 +147,7 @@ impl Conversion {
         let motion_enu_m = Vec3::from(velocity_enu_mm_year.unwrap_or_default()) / 1000.0 * (epoch_year - observed_year);
         Ok(Self {
             frames,
+            frame: target.or(source),
             observed_year,
             epoch_year,
             velocity_enu_mm_year,
@@ -167,6 +159,11 @@ impl Conversion {
     pub fn apply(&self, xyz_m: [f64; 3]) -> Vec3 {
         let xyz_m = Vec3::from(xyz_m);
         self.frames.map_or(xyz_m, |(source, target)| source.convert(target, &xyz_m, self.observed_year)) + self.motion_m
+    }
+
+    /// Heights above a geoid, for converted positions.
+    pub fn heights<'a>(&self, geoid: Option<&'a GeoidGrid>) -> Option<Heights<'a>> {
+        geoid.map(|grid| Heights::new(grid, self.frame, self.epoch_year))
     }
 
     /// A position with the uncertainty of the plate motion model added to its own.
@@ -200,6 +197,6 @@ impl Conversion {
 
 fn no_plate() -> Error {
     let message = "The station lies on none of the 13 plates of the ITRF2020 plate motion model, so another epoch \
-                   needs the station's velocity.";
+                   needs the station's velocity, or the choice of a neighbouring plate.";
     Error::new("plate-unknown", message)
 }

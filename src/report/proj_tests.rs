@@ -11,7 +11,8 @@ use super::crs::Crs;
 use super::geoid::undulation_m;
 use super::presentation::Conversion;
 use super::{Plate, Presentation, ReferenceFrame};
-use crate::gnss::{Geodetic, GpsTime};
+use crate::formats::geotiff;
+use crate::gnss::{Area, Geodetic, GpsTime};
 use crate::intake::Intake;
 use crate::ppp::{Position, Status};
 
@@ -82,11 +83,10 @@ fn the_plate_model_widens_the_uncertainty_and_says_where_it_does_not_hold() {
 fn every_projected_system_agrees_with_proj() {
     let case = |crs: Crs| {
         // Off the middle of the area, where the convergence would be zero.
-        let [west, south, east, north] = crs.area_deg;
-        let longitude = west + 0.3 * if east > west { east - west } else { east - west + 360.0 };
-        let (latitude, longitude) = (south + 0.6 * (north - south), (longitude + 180.0).rem_euclid(360.0) - 180.0);
+        let Area { west, south, width, height } = crs.area;
+        let (latitude, longitude) = (south + 0.6 * height, (west + 0.3 * width + 180.0).rem_euclid(360.0) - 180.0);
         let place = Geodetic::from_degrees(latitude, longitude, 0.0);
-        assert!(crs.holds(&place), "{}", crs.name);
+        assert!(crs.area.holds(&place), "{}", crs.name);
         json!({"place": [longitude, latitude], "projected": crs.project(&place).expect(crs.name)})
     };
     script(tempfile::tempdir().unwrap().path(), "projections", Crs::all().map(case).collect());
@@ -103,6 +103,9 @@ fn egm96_in_every_kind_of_tiff_agrees_with_proj_and_other_tiffs_are_left_alone()
         let outcome = intake.add(&name, File::open(&path).unwrap());
         if name.starts_with("cut") {
             assert_eq!(outcome.unwrap_err().code, "file-damaged");
+            // Also where the rows that are asked for did arrive.
+            let band = geotiff::read_between(&mut File::open(&path).unwrap(), &name, [80.0; 2]);
+            assert_eq!(band.unwrap_err().code, "file-damaged");
             continue;
         }
         outcome.unwrap();
@@ -111,6 +114,13 @@ fn egm96_in_every_kind_of_tiff_agrees_with_proj_and_other_tiffs_are_left_alone()
         for (grid, [latitude, longitude]) in geoid.iter().flat_map(|grid| PLACES_DEG.map(|place| (grid, place))) {
             assert_eq!(grid.datum_epsg, (!name.contains("unnamed")).then_some(4326), "{name}");
             let undulation_m = undulation_m(grid, &Geodetic::from_degrees(latitude, longitude, 0.0));
+            let band = geotiff::read_between(&mut File::open(&path).unwrap(), &name, [latitude; 2]).unwrap();
+            let in_band_m = super::geoid::undulation_m(&band, &Geodetic::from_degrees(latitude, longitude, 0.0));
+            let to_micrometres = |metres: Option<f64>| metres.map(|metres| (metres * 1e6).round());
+            assert!(
+                band.latitudes_deg.count <= 4 && to_micrometres(in_band_m) == to_micrometres(undulation_m),
+                "{name}"
+            );
             cases.push(json!({"file": name, "place": [longitude, latitude], "undulation_m": undulation_m}));
         }
     }

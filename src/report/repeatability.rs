@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::point::Point;
+use super::point::{Grid, Point};
 use crate::gnss::{Geodetic, GpsTime, Notice, Vec3};
 use crate::plot::{Axis, Chart, Colour, Mark, Series};
 use crate::ppp::Status;
@@ -26,6 +26,9 @@ pub struct Repeatability {
     pub latitude_deg: f64,
     pub longitude_deg: f64,
     pub height_m: f64,
+    pub orthometric_height_m: Option<f64>,
+    /// Where all days are in one system.
+    pub grid: Option<Grid>,
     /// Of the mean: from the days' uncertainties or from their scatter, whichever gives more.
     pub uncertainty_95_enu_m: [f64; 3],
     /// The weighted standard deviation of one day.
@@ -62,6 +65,14 @@ impl Repeatability {
         let from_scatter_m = repeatability_m * student_95(points.len() - 1) / count.sqrt();
         let xyz_m = origin_m + rotation.tr_mul(&mean_m);
         let place = Geodetic::from_xyz(&xyz_m);
+        // Days lie so close together that the grid and the geoid are flat between them.
+        let on_grid = |point: &Point| {
+            let grid =
+                point.grid.as_ref().filter(|grid| first.grid.as_ref().is_some_and(|first| first.system == grid.system));
+            let [easting, northing] = grid.map_or([f64::NAN; 2], |grid| [grid.easting, grid.northing]);
+            Vec3::new(easting, northing, point.orthometric_height_m.unwrap_or(f64::NAN))
+        };
+        let [easting, northing, orthometric_m]: [f64; 3] = weighted_mean(&on_grid).into();
         let day = |point: &&Point| Day {
             time: point.first_epoch + point.duration_s() / 2.0,
             status: point.status,
@@ -77,6 +88,8 @@ impl Repeatability {
             latitude_deg: place.latitude_rad.to_degrees(),
             longitude_deg: place.longitude_rad.to_degrees(),
             height_m: place.height_m,
+            orthometric_height_m: Some(orthometric_m).filter(|metres| metres.is_finite()),
+            grid: first.grid.clone().filter(|_| easting.is_finite()).map(|grid| Grid { easting, northing, ..grid }),
             uncertainty_95_enu_m: total.map(|weight| weight.sqrt().recip()).sup(&from_scatter_m).into(),
             repeatability_enu_m: repeatability_m.into(),
             warnings: strays(&first.marker_name, &days).into_iter().chain(motion(points)).collect(),

@@ -96,9 +96,13 @@ impl Report<'_> {
             row("Longitude", angle(answer.longitude_deg, ['E', 'W'])).within(east),
             row("Ellipsoidal height", metres(answer.height_m)).within(up),
         ];
-        rows.extend(
-            answer.orthometric.iter().map(|above| row("Orthometric height", metres(above.height_m)).within(up)),
-        );
+        if let Some(above) = &answer.orthometric {
+            let in_feet = answer.projected.as_ref().filter(|grid| grid.unit_m != 1.0);
+            let in_feet = in_feet.map(|grid| format!(" ({:.4} {})", above.height_m / grid.unit_m, grid.unit));
+            rows.push(row("Orthometric height", metres(above.height_m) + &in_feet.unwrap_or_default()).within(up));
+            rows.push(row("Geoid", above.title.unwrap_or(&above.geoid)));
+            rows.push(row("Geoid undulation", metres(above.undulation_m)));
+        }
         let axes = ["X", "Y", "Z"].into_iter().zip(answer.xyz_m).zip(answer.uncertainty_95_xyz_m);
         rows.extend(axes.map(|((label, value), uncertainty)| row(label, metres(value)).within(uncertainty)));
         if let Some(grid) = &answer.projected {
@@ -125,6 +129,12 @@ impl Report<'_> {
         let ellipse = &answer.ellipse_95;
         let (major, minor, azimuth) = (ellipse.semi_major_m, ellipse.semi_minor_m, ellipse.azimuth_deg);
         rows.push(row("Error ellipse", format!("{major:.4} m by {minor:.4} m, azimuth {azimuth:.0}°")));
+        if let Some([east, north, up]) = answer.velocity_enu_mm_year {
+            rows.push(row("Velocity applied", format!("E {east}, N {north}, U {up} mm a year")));
+        }
+        if let Some(plate) = answer.plate {
+            rows.push(row("Velocity from", format!("the {} plate, by the ITRF2020 model", plate.name())));
+        }
         if let Some([east, north, up]) = answer.known.as_ref().map(|known| known.error_enu_m) {
             rows.push(row("Minus known position", format!("E {east:+.4}, N {north:+.4}, U {up:+.4} m")));
         }
@@ -171,15 +181,13 @@ impl Report<'_> {
         if answer.frame != self.solution.position.frame {
             rows.push(row("Transformed from", &self.solution.position.frame));
         }
-        if let Some([east, north, up]) = answer.velocity_enu_mm_year {
-            rows.push(row("Velocity applied", format!("E {east}, N {north}, U {up} mm a year")));
-        }
-        if let Some(plate) = answer.plate {
-            rows.push(row("Velocity from", format!("the {} plate in the ITRF2020 plate motion model", plate.name())));
-        }
-        if let Some(above) = &answer.orthometric {
-            rows.push(row("Geoid", format!("{}, {:.4} m above the ellipsoid", above.geoid, above.undulation_m)));
-        }
+        rows.extend(
+            answer
+                .orthometric
+                .iter()
+                .filter(|above| above.title.is_some())
+                .map(|above| row("Geoid file", &above.geoid)),
+        );
         rows.retain(|row| !row.value.is_empty());
         rows
     }

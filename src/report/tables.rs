@@ -2,16 +2,46 @@
 
 use std::io::{self, Write};
 
-use super::Report;
-use crate::gnss::{Civil, Geodetic, GpsTime};
+use super::geoid::Heights;
+use super::{Crs, Report};
+use crate::gnss::{Civil, Geodetic, GpsTime, Vec3};
 use crate::ppp::Status;
 
+/// The last columns of a CSV file: the grid coordinates and the orthometric height, where those were asked for.
+struct SurveyColumns<'a> {
+    crs: Option<Crs>,
+    heights: Option<Heights<'a>>,
+}
+
+impl<'a> SurveyColumns<'a> {
+    fn of(report: &Report<'a>) -> Self {
+        Self { crs: report.presentation.crs, heights: report.conversion.heights(report.geoid) }
+    }
+
+    fn header(&self) -> String {
+        let grid = self.crs.map_or("", |_| ",crs,easting,northing,unit");
+        format!("{grid}{}", self.heights.map_or("", |_| ",orthometric_height_m"))
+    }
+
+    /// For a converted position. A cell is empty where the system or the geoid ends.
+    fn cells(&self, xyz_m: &Vec3) -> String {
+        let grid = self.crs.map(|crs| match crs.project(&Geodetic::from_xyz(xyz_m)) {
+            Some(grid) => format!(",{},{:.4},{:.4},{}", grid.crs, grid.easting, grid.northing, grid.unit),
+            None => ",,,,".into(),
+        });
+        let height =
+            self.heights.map(|heights| heights.at(xyz_m).map_or(",".into(), |above| format!(",{:.4}", above.height_m)));
+        grid.into_iter().chain(height).collect()
+    }
+}
+
 pub(super) fn write_csv(report: &Report, out: &mut impl Write) -> io::Result<()> {
-    let on_grid = if report.answer.projected.is_some() { ",crs,easting,northing,unit" } else { "" };
+    let survey = SurveyColumns::of(report);
     writeln!(
         out,
         "gps_time,status,latitude_deg,longitude_deg,height_m,x_m,y_m,z_m,sigma_east_m,sigma_north_m,sigma_up_m,\
-         satellites,fixed_satellites,zenith_delay_m,zenith_delay_sigma_m,clock_m,frame,epoch_year{on_grid}"
+         satellites,fixed_satellites,zenith_delay_m,zenith_delay_sigma_m,clock_m,frame,epoch_year{}",
+        survey.header()
     )?;
     // The label comes from a file, and a spreadsheet would run one that starts like a formula.
     let frame = report.answer.frame.replace(|c: char| !c.is_ascii_alphanumeric() && !"()".contains(c), "_");
@@ -23,11 +53,7 @@ pub(super) fn write_csv(report: &Report, out: &mut impl Write) -> io::Result<()>
         write!(out, "{:.4},{:.4},{:.4},{east:.4},{north:.4},{up:.4},", xyz_m.x, xyz_m.y, xyz_m.z)?;
         write!(out, "{},{},", epoch.satellites, epoch.fixed_satellites)?;
         write!(out, "{:.4},{:.4},{:.3},", epoch.zenith_delay_m, epoch.zenith_delay_sigma_m, epoch.clock_m)?;
-        write!(out, "{frame},{:.3}", report.answer.epoch_year)?;
-        match report.presentation.project(&Geodetic::from_xyz(&xyz_m)).filter(|_| !on_grid.is_empty()) {
-            Some(grid) => writeln!(out, ",{},{:.4},{:.4},{}", grid.crs, grid.easting, grid.northing, grid.unit)?,
-            None => writeln!(out, "{}", ",".repeat(on_grid.matches(',').count()))?,
-        }
+        writeln!(out, "{frame},{:.3}{}", report.answer.epoch_year, survey.cells(&xyz_m))?;
     }
     Ok(())
 }

@@ -61,6 +61,24 @@ export interface Presentation {
   plate?: Plate;
   /** To compare with, in the chosen frame and at the chosen epoch. */
   known_xyz_m?: Triple;
+  /** A projected system, as in `EPSG:25832`. Without a `frame`, the result is in the frame of that system. */
+  crs?: string;
+}
+
+/** A position in a projected system. */
+export interface Projected {
+  /** As in `EPSG:25832`. */
+  crs: string;
+  name: string;
+  /** In `unit`, whichever axis the system lists first. */
+  easting: number;
+  northing: number;
+  unit: "m" | "ft" | "US ft";
+  unit_m: number;
+  /** Grid distance over distance on the ellipsoid, eastward and northward. */
+  scale_factor_en: [number, number];
+  /** From true north clockwise to grid north. */
+  convergence_deg: number;
 }
 
 export interface Answer {
@@ -81,10 +99,10 @@ export interface Answer {
   ellipse_95: { semi_major_m: number; semi_minor_m: number; azimuth_deg: number };
   /** `null` in the polar caps. */
   utm: { zone: number; hemisphere: "N" | "S"; easting_m: number; northing_m: number; scale_factor: number } | null;
-  /** Only the command line takes a projected system. */
-  projected: null;
-  /** When a geoid grid was among the files. */
-  orthometric: { height_m: number; undulation_m: number; geoid: string } | null;
+  /** When a `crs` was chosen. */
+  projected: Projected | null;
+  /** When a geoid grid was among the files. `geoid` is its file's name, and `title` names the height system if that is known. */
+  orthometric: { height_m: number; undulation_m: number; geoid: string; title: string | null } | null;
   known: { xyz_m: Triple; error_enu_m: Triple } | null;
   first_epoch: GpsTime;
   last_epoch: GpsTime;
@@ -96,7 +114,7 @@ export interface Answer {
 }
 
 /** A position as a row of a table, in the chosen frame. */
-export interface Point {
+export interface TablePoint {
   marker_name: string;
   first_epoch: GpsTime;
   last_epoch: GpsTime;
@@ -111,11 +129,11 @@ export interface Point {
   xyz_m: Triple;
   uncertainty_95_enu_m: Triple;
   orthometric_height_m: number | null;
-  grid: { system: string; easting_m: number; northing_m: number } | null;
+  grid: { system: string; easting: number; northing: number; unit: Projected["unit"] } | null;
 }
 
 /** A time for which the antenna stood still. */
-export interface Stay extends Point {
+export interface Stay extends TablePoint {
   duration_s: number;
   /** Whether this is the answer's position. */
   reported: boolean;

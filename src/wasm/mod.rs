@@ -4,6 +4,7 @@ mod api;
 mod campaign;
 mod canvas;
 mod convert;
+mod datums;
 mod fcb;
 mod inputs;
 mod labs;
@@ -12,5 +13,6 @@ mod stream;
 
 pub use api::{Intake, Session, Solution, example};
 pub use canvas::Plot;
+pub use datums::{projected_systems_at, use_projected_systems};
 pub use inputs::example_position;
 pub use results::solution_chart;

@@ -26,7 +26,7 @@ export interface TextTable {
 }
 
 /** As in src/report/campaign.rs. */
-export interface CampaignEntry extends Point {
+export interface CampaignEntry extends TablePoint {
   mode: "static" | "kinematic";
   quality: Quality["grade"] | null;
   stays: number;

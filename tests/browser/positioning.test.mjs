@@ -100,7 +100,10 @@ test("the example", async (t) => {
     };
     await unfold(page, "Frame, epoch and known position");
     await enter("Move to epoch", String(first.answer.epoch_year + 10));
-    await page.getByText("the Eurasian plate").waitFor({ state: "attached" });
+    await page.getByText("the Eurasian plate").waitFor();
+    await page.getByLabel("Or move with the plate").selectOption("Nubian");
+    await page.getByText("the Nubian plate").waitFor();
+    await page.getByLabel("Or move with the plate").selectOption("Automatic");
     await enter("Velocity", "10, 0, -2");
     await page.locator("#answer").getByText((first.answer.epoch_year + 10).toFixed(3)).waitFor();
     const [east, north, up] = offsetEnu((await solution(page)).answer.xyz_m, first.answer.xyz_m);

@@ -55,8 +55,10 @@ test("the npm package", async (t) => {
       const session = new Session(intake);
       attempt(() => session.solve({ cutof_deg: 10 }));
       attempt(() => session.solve({ mode: "flying" }));
-      console.log(session.solve({ ar: "off", smooth: undefined }).answer().status);`;
-    assert.equal(node("--input-type=module", "--eval", script), `${"TrilaneError argument-invalid\n".repeat(3)}float\n`);
+      const solution = session.solve({ ar: "off", smooth: undefined });
+      attempt(() => solution.answer({ crs: "EPSG:27700" }));
+      console.log(solution.answer().status, solution.answer({ crs: "EPSG:25832" }).projected.name);`;
+    assert.equal(node("--input-type=module", "--eval", script), `${"TrilaneError argument-invalid\n".repeat(4)}float ETRS89 / UTM zone 32N\n`);
   });
 
   await t.test("has types without any, which fit what it returns", () => {
@@ -75,7 +77,7 @@ test("the npm package", async (t) => {
       for (const { name, content } of example()) intake.add(name, content);
       const Summary = intake.summary();
       const solution = new Session(intake).solve();
-      const values = { Summary, Answer: solution.answer(), Epoch: solution.epochs()[0], "Notice[]": solution.warnings() };
+      const values = { Summary, Answer: solution.answer({ crs: "EPSG:25832", epoch_year: 2010 }), Epoch: solution.epochs()[0], "Notice[]": solution.warnings() };
       Object.assign(values, { "Stay[]": solution.stays(), "Quality | null": solution.quality() });
       for (const [type, value] of Object.entries(values)) console.log("(" + JSON.stringify(value) + ") satisfies api." + type + ";");`;
     const usage = `import * as api from "trilane";

@@ -6,8 +6,13 @@ import { facts } from "./files-view.js";
 /** @typedef {ReturnType<import("./worker.js").Calls["state"]>} State */
 /** @typedef {{ chooseAntenna: () => void, enterHeight: () => void, solveAsKinematic: () => void, saveStays: () => void }} Actions */
 
-/** Latitude, longitude and ellipsoidal height come first. */
-const HEADLINE_ROWS = 3;
+/** The rows that are set large, in this order: what the user asked for comes first. */
+const HEADLINES = [
+  ["Grid easting", "Grid northing", "Orthometric height"],
+  ["Latitude", "Longitude", "Ellipsoidal height"],
+];
+/** The other rows that stand in the second column. */
+const OF_THE_MAP = /^(UTM|Grid|Geoid)/;
 
 /** @param {Status} status */
 export function statusBadge(status) {
@@ -21,7 +26,7 @@ function rowView({ label, value, uncertainty }) {
 }
 
 /**
- * An angle's decimal form follows it in brackets, and is set smaller.
+ * An angle's decimal form, or a height in feet, follows it in brackets, and is set smaller.
  * @param {Row} row
  */
 function headlineView(row) {
@@ -88,12 +93,13 @@ export function showAnswer(state, synthetic, actions) {
   const label = synthetic && element("span", { class: "badge caution" }, "Synthetic data");
   const title = element("div", { class: "row" }, element("h2", {}, answer.marker_name), statusBadge(answer.status), label, mapLink(state.map_place_deg));
   const about = element("p", { class: "muted" }, element("strong", {}, datum), `. ${verdict} Uncertainties are at 95 %. ${stay ?? ""}`);
-  const others = (/** @type {boolean} */ grid) => position.slice(HEADLINE_ROWS).filter(({ label }) => label.startsWith("UTM") === grid);
+  const headlines = HEADLINES.map((labels) => position.filter(({ label }) => labels.includes(label)).sort((a, b) => labels.indexOf(a.label) - labels.indexOf(b.label)));
+  const others = (/** @type {boolean} */ ofMap) => position.filter((row) => !headlines.flat().includes(row) && OF_THE_MAP.test(row.label) === ofMap);
   const serious = warnings.filter(({ severity }) => severity === "warning");
   fill(
     byId("answer", HTMLElement),
     element("div", { class: "stack tight" }, title, quality && qualityView(quality), about),
-    element("dl", { class: "headline" }, position.slice(0, HEADLINE_ROWS).map(headlineView)),
+    headlines.map((rows) => rows.length > 0 && element("dl", { class: "headline" }, rows.map(headlineView))),
     element("div", { class: "stack tight" }, serious.map((warning) => warningView(warning, actions))),
     element("div", { class: "coordinates" }, [false, true].map((grid) => element("dl", {}, others(grid).map(rowView)))),
     stays && staysView(stays, actions),

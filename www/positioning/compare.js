@@ -17,7 +17,7 @@ const RUNS = [
  * @param {Stated} stated
  * @param {Triple} origin
  */
-export async function compare({ run, presentation }, origin) {
+export async function compare({ run, presentation, systems }, origin) {
   const ar = run.options.ar === "cascade" ? "cascade" : "on";
   /** @type {({ answer: Answer, charts: Chart[] } | string)[]} */
   const outcomes = [];
@@ -25,7 +25,7 @@ export async function compare({ run, presentation }, origin) {
   await inParallel([...RUNS.entries()].reverse(), run.bytes, async ([rank, [name, changes]], worker, tell) => {
     /** @type {Options} */
     const options = { ...run.options, ar, ...changes };
-    outcomes[rank] = await call("compared", { run: { ...run, options }, presentation, name, rank, origin }, worker, tell);
+    outcomes[rank] = await call("compared", { run: { ...run, options }, presentation, systems, name, rank, origin }, worker, tell);
   });
   const solved = outcomes.flatMap((outcome, rank) => (typeof outcome === "string" ? [] : { name: RUNS[rank][0], ...outcome }));
   const failures = outcomes.map((outcome, rank) => typeof outcome === "string" && notice("warning", `${RUNS[rank][0]}: ${outcome}`));

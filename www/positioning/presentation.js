@@ -3,7 +3,7 @@ import { byId } from "../lib/dom.js";
 import { wasmOnThisThread } from "../lib/wasm.js";
 import { xyzOf } from "../pkg/trilane.js";
 
-/** @import { Presentation, ReferenceFrame, Triple } from "../pkg/trilane.js" */
+/** @import { Plate, Presentation, ReferenceFrame, Triple } from "../pkg/trilane.js" */
 /** @typedef {Record<string, string>} Text What the fields hold, by name. */
 
 const STORED = "trilane presentation 1";
@@ -56,6 +56,8 @@ export async function presentationOf(station) {
   const isGeodetic = known && Math.abs(known[0]) <= 90 && Math.abs(known[1]) <= 360 && Math.abs(known[2]) < 1e5;
   if (isGeodetic) await wasmOnThisThread();
   return {
+    crs: text("crs"),
+    plate: /** @type {Plate | undefined} */ (text("plate")),
     frame: /** @type {ReferenceFrame | undefined} */ (text("frame")),
     epoch_year: text("epoch_year") === undefined ? undefined : Number(text("epoch_year")),
     velocity_enu_mm_year: triple(text("velocity"), "The velocity"),

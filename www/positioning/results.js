@@ -4,6 +4,7 @@ import { isCancelled } from "../lib/engine.js";
 import { attempt, call, holders, parcels } from "./activity.js";
 import { showAnswer } from "./answer-view.js";
 import { showCampaign } from "./campaign-view.js";
+import { offerSystemsAt, systemsTable } from "./grids.js";
 import { PlotsView } from "./plots-view.js";
 import { onPresentationChange, presentationOf, showPresentationOf } from "./presentation.js";
 import { focusSetup, setMode } from "./setup-view.js";
@@ -22,6 +23,7 @@ import { focusSetup, setMode } from "./setup-view.js";
  * @property {CampaignEntry} [row] Its row in the table, where there is one.
  * @property {string} [rowStated] The presentation of that row, as JSON.
  */
+/** @typedef {Omit<Stated, "run">} Wishes */
 /** @typedef {{ job: Job, synthetic: boolean, outcome: string, reason?: string, solved?: Solved }} Entry */
 
 /** @type {[name: string, format: Format, about: string][]} */
@@ -58,6 +60,19 @@ function show(entry) {
 }
 
 /**
+ * What the form says of a station, with the files that it takes. Throws when a field cannot be read.
+ * @param {string} station
+ * @returns {Promise<Wishes>}
+ */
+async function wishesFor(station) {
+  const presentation = await presentationOf(station);
+  return { presentation, systems: presentation.crs && (await systemsTable()) };
+}
+
+/** @param {Wishes} wishes */
+const keyOf = ({ presentation }) => JSON.stringify(presentation);
+
+/**
  * States a result as the form says. While the form is wrong, the last good statement stays.
  * @param {Entry} entry
  */
@@ -66,13 +81,13 @@ async function restate(entry) {
   if (!solved) return;
   const problem = fill(byId("presentation-error", HTMLElement));
   try {
-    const stated = { run: solved.stated.run, presentation: await presentationOf(job.station) };
-    if (JSON.stringify(stated.presentation) !== JSON.stringify(solved.stated.presentation)) {
+    const stated = { run: solved.stated.run, ...(await wishesFor(job.station)) };
+    if (keyOf(stated) !== keyOf(solved.stated)) {
       [solved.state, solved.stated] = [await call("state", stated, solved.worker), stated];
     }
   } catch (error) {
-    fill(problem, notice("error", messageOf(error)));
-    byId("presentation-fold", HTMLDetailsElement).open = true;
+    fill(problem, notice("error", messageOf(error), " The result above is stated as before."));
+    if (!messageOf(error).includes("EPSG")) byId("presentation-fold", HTMLDetailsElement).open = true;
   }
   if (entry !== shown) return;
   showAnswer(solved.state, entry.synthetic, {
@@ -84,6 +99,7 @@ async function restate(entry) {
     },
     saveStays: () => attempt(() => download("stays")),
   });
+  offerSystemsAt(solved.state.map_place_deg);
   byId("welcome", HTMLElement).hidden = true;
   result.hidden = false;
   plots.show({ stated: solved.stated, worker: solved.worker, origin: solved.state.origin_xyz_m });
@@ -96,15 +112,15 @@ async function restate(entry) {
  */
 async function restateRow({ job, solved }) {
   if (!solved || entries.length < 2) return;
-  const state = async (/** @type {Stated["presentation"]} */ presentation) => {
-    const text = JSON.stringify(presentation);
-    if (text !== solved.rowStated) [solved.row, solved.rowStated] = [await call("entry", { ...solved.stated, presentation }, solved.worker), text];
+  const state = async (/** @type {Wishes} */ wishes) => {
+    const text = keyOf(wishes);
+    if (text !== solved.rowStated) [solved.row, solved.rowStated] = [await call("entry", { run: solved.stated.run, ...wishes }, solved.worker), text];
   };
   try {
-    await state(await presentationOf(job.station));
+    await state(await wishesFor(job.station));
   } catch (error) {
     if (isCancelled(error)) throw error;
-    if (!solved.row) await state({});
+    if (!solved.row) await state({ presentation: {} });
   }
 }
 

@@ -7,7 +7,7 @@ import * as wasm from "../pkg/trilane.js";
 /** @typedef {{ files: File[], parcels: import("../lib/reader.js").Parcels }} Sources */
 /** @typedef {Sources & { station: string, options: wasm.Options }} Task */
 /** @typedef {Task & { id: number, batch: number, bytes: number, notices: wasm.Notice[] }} Run The runs of one Solve share a batch. */
-/** @typedef {{ run: Run, presentation: wasm.Presentation }} Stated */
+/** @typedef {{ run: Run, presentation: wasm.Presentation, systems?: string }} Stated With the table of projected systems, if one was chosen. */
 /** @typedef {typeof calls} Calls */
 
 /** Older solutions keep only their positions, and are solved again when more is asked of them. */
@@ -52,6 +52,17 @@ function solutionOf(run, progress) {
   return kept.solution;
 }
 
+/**
+ * The solution, with all that its presentation needs.
+ * @param {Stated} stated
+ * @param {Progress} progress
+ * @param {wasm.Solution} [solution]
+ */
+function prepared({ run, systems }, progress, solution = solutionOf(run, progress)) {
+  if (systems) wasm.useProjectedSystems(systems);
+  return solution;
+}
+
 const calls = {
   parcel,
   preload,
@@ -60,22 +71,21 @@ const calls = {
   read: ({ files, parcels }, progress) => reading(files, progress, parcels),
 
   /** @type {(input: Stated, progress: Progress) => wasm.CampaignEntry} */
-  entry: ({ run, presentation }, progress) => wasm.entryOf(solutions.get(run.id)?.solution ?? solutionOf(run, progress), presentation),
+  entry: (stated, progress) => wasm.entryOf(prepared(stated, progress, solutions.get(stated.run.id)?.solution), stated.presentation),
 
   /** @type {(input: Stated, progress: Progress) => wasm.Statement & { answer: wasm.Answer, warnings: wasm.Notice[] }} */
-  state({ run, presentation }, progress) {
-    const solution = solutionOf(run, progress);
+  state(stated, progress) {
+    const [solution, { presentation }] = [prepared(stated, progress), stated];
     const answer = solution.answer(presentation);
     return { ...wasm.statement(solution, presentation), answer, warnings: [...answer.warnings, ...solution.warnings()] };
   },
 
   /** @type {(input: Stated & { kinds: wasm.ChartKind[] }, progress: Progress) => wasm.Chart[]} */
-  charts: ({ run, presentation, kinds }, progress) =>
-    kinds.map((kind) => wasm.solutionChart(solutionOf(run, progress), kind, presentation)),
+  charts: ({ kinds, ...stated }, progress) => kinds.map((kind) => wasm.solutionChart(prepared(stated, progress), kind, stated.presentation)),
 
   /** @type {(input: Stated & { format: wasm.Format }, progress: Progress) => File} */
-  export({ run, presentation, format }, progress) {
-    const { name, content, type } = solutionOf(run, progress).export(format, presentation);
+  export({ format, ...stated }, progress) {
+    const { name, content, type } = prepared(stated, progress).export(format, stated.presentation);
     return new File([content], name, { type });
   },
 
@@ -83,10 +93,10 @@ const calls = {
    * One of Compare's runs, or why it has no solution.
    * @type {(input: Stated & { name: string, rank: number, origin: wasm.Triple }, progress: Progress) => { answer: wasm.Answer, charts: wasm.Chart[] } | string}
    */
-  compared({ run, presentation, name, rank, origin }, progress) {
+  compared({ run, presentation, systems, name, rank, origin }, progress) {
     let solution;
     try {
-      solution = solve(run, progress);
+      solution = prepared({ run, presentation, systems }, progress, solve(run, progress));
       const outcome = { answer: solution.answer(presentation), charts: wasm.runCharts(solution, name, rank, origin, Boolean(presentation.known_xyz_m)) };
       solution.free();
       return outcome;

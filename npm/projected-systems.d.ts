@@ -1,0 +1,3 @@
+/** The text of www/tables/projected-systems.tsv; scripts/pack-npm.mjs writes the module. */
+declare const table: string;
+export default table;
