@@ -5,7 +5,7 @@ import { join, posix, sep } from "node:path";
 
 const SITE = join(import.meta.dirname, "../www");
 /** The hosts that a page may fetch from, beside its own. */
-const HOSTS = ["https://raw.githubusercontent.com"];
+const HOSTS = ["https://raw.githubusercontent.com", "https://cdn.proj.org"];
 const POLICY = [
   "default-src 'none'",
   "script-src 'self' 'wasm-unsafe-eval'",

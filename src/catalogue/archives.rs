@@ -16,8 +16,9 @@ pub(super) const VIENNA: &str = "https://vmf.geo.tuwien.ac.at/codes/";
 pub(super) const SGG: &str = "https://raw.githubusercontent.com/FCB-SGG/FCB-FILES/master/";
 /// Needs an Earthdata login, so it is linked to but never fetched.
 pub(super) const CDDIS: &str = "https://cddis.nasa.gov/archive/gnss/products/";
-/// The one host known to answer requests from other sites' pages.
-const OPEN_TO_PAGES: &str = "https://raw.githubusercontent.com/";
+pub(super) const PROJ: &str = "https://cdn.proj.org/";
+/// The hosts known to answer requests from other sites' pages.
+const OPEN_TO_PAGES: [&str; 2] = ["https://raw.githubusercontent.com/", PROJ];
 
 /// One address of a file.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -35,7 +36,7 @@ impl Source {
     pub(super) fn new(url: String) -> Self {
         let relay = url.split_once("://").filter(|_| is_allowed(&url)).map(|(_, rest)| format!("relay/{rest}"));
         let name = url.rsplit('/').next().unwrap_or(&url).into();
-        Self { name, cors: url.starts_with(OPEN_TO_PAGES), relay, url }
+        Self { name, cors: OPEN_TO_PAGES.iter().any(|host| url.starts_with(host)), relay, url }
     }
 
     pub fn host(&self) -> &str {

@@ -1,5 +1,7 @@
 //! The geoids that go with our frames, as PROJ publishes them.
 
+use super::archives::PROJ;
+use super::wanted::WantedFile;
 use crate::gnss::Area;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,6 +22,15 @@ impl Geoid {
             let [id, title, file, datum, area] = line.split('\t').collect::<Vec<_>>().try_into().ok()?;
             Some(Self { id, title, file, datum_epsg: datum.parse().ok()?, area: Area::parse(area)? })
         })
+    }
+
+    pub fn named(id: &str) -> Option<Self> {
+        Self::all().find(|geoid| geoid.id.eq_ignore_ascii_case(id))
+    }
+
+    /// Always the whole file: a request for a part would tell its host where the station is.
+    pub fn wanted(&self, at_hand: &[String]) -> WantedFile {
+        WantedFile { required: true, ..WantedFile::new("geoid", vec![format!("{PROJ}{}", self.file)], &[], at_hand) }
     }
 
     /// The one that a path has the published file name of.

@@ -2,6 +2,7 @@
 
 use super::antennas::{Provenance, antenna_files};
 use super::archives::{Source, archive_of};
+use super::geoids::Geoid;
 use super::grade::Grade;
 use super::names::{DAY_S, Day};
 use super::plan::{broadcast_urls, code_bias_urls, weather_url};
@@ -59,6 +60,8 @@ pub fn probes(now: GpsTime, only: Option<&str>) -> Vec<Probe> {
             probes.push(Probe::new(subject, file.kind, file.sources.into_iter().map(|source| source.url)));
         }
         probes.push(Probe::new("GPT3 grid", "weather", [weather_url()]));
+        let sources = Geoid::named("egm96").into_iter().flat_map(|geoid| geoid.wanted(&[]).sources);
+        probes.push(Probe::new("Geoids", "geoid", sources.map(|source| source.url)));
     }
     probes
 }

@@ -42,7 +42,7 @@ pub fn jobs(markers: &[(String, Vec<Day>)], options: &Options, by_day: bool) -> 
 
 /// Fails only when no job has a position. With a `downloader`, each date gets products of its own.
 pub fn solve(
-    intake: Intake,
+    mut intake: Intake,
     jobs: &[Job],
     options: &Options,
     presentation: &Presentation,
@@ -50,13 +50,14 @@ pub fn solve(
 ) -> Result<Campaign, Error> {
     let bar = progress_bar("Solving", jobs.len() as u64, "{pos}/{len}, {eta} left");
     bar.tick();
+    let geoid = intake.take_geoid();
     let solve = |session: &Session, job: &Job| {
         let start = options.start.max(Some(job.span.start));
         let end = Some(options.end.map_or(job.span.end, |end| end.min(job.span.end)));
         let solution = session.solve(Some(&job.marker), &Options { start, end, ..options.clone() }, &mut |_| {});
         bar.inc(1);
         let solution = solution?;
-        let mut entry = Report::new(&solution, presentation, session.geoid.as_ref())?.entry();
+        let mut entry = Report::new(&solution, presentation, geoid.as_ref().or(session.geoid.as_ref()))?.entry();
         // What is wrong with another station's file belongs in that station's row.
         let foreign = session.files.iter().filter(|file| !solution.inputs.contains(file));
         let subjects: Vec<_> = foreign.map(|file| format!("{}: ", file.name)).collect();

@@ -6,16 +6,17 @@ use clap::builder::PossibleValuesParser;
 
 use super::archive_check;
 use super::download::{Downloader, Sources, default_cache};
+use super::geoid;
 use super::inputs::read_all;
 use super::terminal::show_notices;
 use super::usage_error;
-use crate::catalogue::{self, Plan, WantedFile};
+use crate::catalogue::{self, Geoid, Plan, WantedFile};
 use crate::gnss::{Error, GpsTime};
 
 #[derive(clap::Args, Debug)]
 pub struct Arguments {
     /// Observation files or folders, with any products that you already have
-    #[arg(value_name = "INPUT", required_unless_present_any = ["start", "example", "check"])]
+    #[arg(value_name = "INPUT", required_unless_present_any = ["start", "example", "check", "geoid"])]
     inputs: Vec<PathBuf>,
     /// The first GPS time to cover, as in 2024-02-04 or 2024-02-04T03:00:00
     #[arg(long, value_name = "TIME")]
@@ -26,6 +27,9 @@ pub struct Arguments {
     /// Get a real data set, observations included
     #[arg(long, value_parser = example_ids(), conflicts_with_all = ["inputs", "start", "end", "series"])]
     example: Option<String>,
+    /// Get this geoid, for `solve --geoid` and for the page [repeatable]
+    #[arg(long, value_name = "NAME", value_parser = geoid::parser(), ignore_case = true, conflicts_with_all = ["inputs", "start", "end", "series", "example", "check"])]
+    geoid: Vec<Geoid>,
     /// Put downloads here, which makes a mirror [default: the cache of `solve --download`]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -57,6 +61,10 @@ pub fn run(arguments: &Arguments) -> Result<String, Error> {
         Some(example) => downloader.files(&example.files).map_err(|cause| {
             Error::new("example-unavailable", format!("{}: {cause}. --list prints the addresses.", example.id))
         }),
+        None if !arguments.geoid.is_empty() && arguments.list => {
+            return Ok(arguments.geoid.iter().map(|geoid| addresses(geoid.title, &[geoid.wanted(&[])])).collect());
+        }
+        None if !arguments.geoid.is_empty() => geoid::obtain(&arguments.geoid, &mut downloader, ""),
         None => {
             let (start, end) = span(arguments)?;
             let inputs = read_all(&arguments.inputs)?.summary();

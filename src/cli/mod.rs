@@ -10,6 +10,7 @@ mod fetch;
 mod fetcher;
 mod figures;
 mod folder;
+mod geoid;
 mod http;
 mod inputs;
 mod inspect;

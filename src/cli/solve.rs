@@ -8,13 +8,15 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::campaign::{self, Job};
 use super::download::{Downloader, Sources, default_cache};
 use super::folder::write_whole;
+use super::geoid;
 use super::inputs::{read_all, read_inputs};
 use super::terminal::{progress_bar, say, show_notices, to_stdout};
 use super::usage_error;
+use crate::catalogue::Geoid;
 use crate::gnss::{Error, GpsTime, MAX_BANDS, Notice, System};
 use crate::intake::Intake;
 use crate::ppp::{Fixing, Mode, Options};
-use crate::report::{Crs, Format, Plate, Presentation, ReferenceFrame, Report, write_campaign};
+use crate::report::{Crs, Format, Plate, Presentation, ReferenceFrame, Report, printable, write_campaign};
 use crate::session::Session;
 
 #[derive(clap::Args, Debug)]
@@ -95,6 +97,9 @@ struct Output {
     /// Also give grid coordinates in this projected system, and in its frame
     #[arg(long, value_name = "EPSG:CODE")]
     crs: Option<Crs>,
+    /// Also give the height above this geoid. --download gets the whole grid from cdn.proj.org, which learns only its name
+    #[arg(long, value_name = "NAME", value_parser = geoid::parser(), ignore_case = true)]
+    geoid: Option<Geoid>,
     /// Move the position to this decimal year, by --velocity or else by the ITRF2020 plate motion model
     #[arg(long, value_name = "YEAR", value_parser = number)]
     epoch: Option<f64>,
@@ -189,6 +194,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let formats: Vec<_> = output.out.iter().map(|path| format_of(path, &arguments.inputs)).collect::<Result<_, _>>()?;
 
     let mut intake = read(arguments)?;
+    output.geoid.map_or(Ok(()), |geoid| choose_geoid(geoid, arguments, &mut intake))?;
     if let Some(jobs) = table_rows(arguments, &mut intake, &options, &formats)? {
         let campaign = campaign::solve(intake, &jobs, &options, &presentation, downloader(arguments)?);
         let campaign = campaign.map_err(with_option_that_helps)?;
@@ -277,6 +283,26 @@ fn downloader(arguments: &Arguments) -> Result<Option<Downloader>, Error> {
     let store = || arguments.cache.clone().unwrap_or_else(default_cache);
     let is_wanted = arguments.download || arguments.sources.mirror.is_some();
     is_wanted.then(|| Downloader::new(&arguments.sources, store(), arguments.download)).transpose()
+}
+
+/// Leaves that geoid as the only one among the inputs.
+fn choose_geoid(geoid: Geoid, arguments: &Arguments, intake: &mut Intake) -> Result<(), Error> {
+    let is_chosen = |name: &str| Geoid::of_file(name) == Some(geoid);
+    let is_given = intake.keep_geoids(|name| {
+        if !is_chosen(name) {
+            say("note", &format!("{} is not used, since --geoid chooses another.", printable(name)));
+        }
+        is_chosen(name)
+    });
+    if !is_given {
+        let store = arguments.cache.clone().unwrap_or_else(default_cache);
+        let mut downloader = Downloader::new(&arguments.sources, store, arguments.download)?;
+        let files =
+            geoid::obtain(&[geoid], &mut downloader, if arguments.download { "" } else { "--download gets it. " });
+        show_notices(&downloader.notices, true);
+        files?.into_iter().for_each(|file| intake.merge(file.content));
+    }
+    Ok(())
 }
 
 /// Adds what a mirror or the archives have for the inputs.

@@ -11,11 +11,9 @@ mod summary;
 mod tests;
 mod unpack;
 
-use std::collections::BTreeSet;
-
 use serde::{Deserialize, Serialize};
 
-use crate::formats::records::{Content, Observations, ProductFiles};
+use crate::formats::records::{Content, GeoidGrid, Observations, ProductFiles};
 use crate::gnss::{Error, Notice};
 pub(crate) use days::Day;
 pub(crate) use describe::FileSummary;
@@ -96,6 +94,20 @@ impl Intake {
         self.stations.iter().map(|station| (station.marker_name.clone(), days::days(station))).collect()
     }
 
+    /// Drops the geoid grids whose names are not wanted, and says whether any is left.
+    pub(crate) fn keep_geoids(&mut self, is_wanted: impl Fn(&str) -> bool) -> bool {
+        self.entries.retain(|entry| entry.summary.kind != "geoid" || is_wanted(&entry.summary.name));
+        self.entries.iter().any(|entry| entry.summary.kind == "geoid")
+    }
+
+    /// Takes the geoid's values out, so that a copy of the intake need not hold them. Its file stays listed.
+    pub(crate) fn take_geoid(&mut self) -> Option<GeoidGrid> {
+        self.settle();
+        let taken =
+            self.entries.iter_mut().filter(|entry| entry.summary.kind == "geoid").map(|entry| entry.content.take());
+        taken.fold(None, |last, content| if let Some(Content::Geoid(grid)) = content { Some(grid) } else { last })
+    }
+
     /// Leaves the products, and the list of all files.
     pub(crate) fn take_stations(&mut self) -> Vec<Observations> {
         self.settle();
@@ -112,8 +124,8 @@ impl Intake {
             }
             inputs.files.push(InputFile { name, kind: kind.into(), bytes, sha256 });
         }
-        let geoids = inputs.files.iter().filter(|file| file.kind == "geoid").map(|file| &file.sha256);
-        if let (Some(used), 2..) = (&inputs.products.geoid, geoids.collect::<BTreeSet<_>>().len()) {
+        let geoids = || inputs.files.iter().filter(|file| file.kind == "geoid");
+        if let Some(used) = geoids().next_back().filter(|last| geoids().any(|other| other.sha256 != last.sha256)) {
             let message = format!("Of several geoid grids, only {} is used. Give only the one you want.", used.name);
             inputs.notices.push(Notice::warning("geoids-several", message));
         }

@@ -72,7 +72,7 @@ impl Session {
         #[wasm_bindgen(unchecked_optional_param_type = "Progress")] progress: Option<Function>,
     ) -> Result<Solution, Error> {
         let inner = self.inner.solve(station.as_deref(), &settings(options)?, &mut progress_to(progress))?;
-        Ok(Solution { inner, geoid: self.geoid.clone() })
+        Ok(Solution { inner, geoid: self.geoid.clone(), chosen_geoid: None })
     }
 }
 
@@ -81,6 +81,8 @@ impl Session {
 pub struct Solution {
     pub(super) inner: crate::Solution,
     geoid: Rc<Option<GeoidGrid>>,
+    /// The page's choice, which goes before the grid among the files.
+    pub(super) chosen_geoid: Option<GeoidGrid>,
 }
 
 #[wasm_bindgen]
@@ -133,7 +135,7 @@ impl Solution {
     }
 
     pub(super) fn report(&self, presentation: Option<Object>) -> Result<Report<'_>, Error> {
-        Report::new(&self.inner, &settings(presentation)?, self.geoid.as_ref().as_ref())
+        Report::new(&self.inner, &settings(presentation)?, self.chosen_geoid.as_ref().or(self.geoid.as_ref().as_ref()))
     }
 }
 

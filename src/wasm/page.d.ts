@@ -146,3 +146,9 @@ export interface RealExample {
   moves: boolean;
   files: WantedFile[];
 }
+
+export interface ListedGeoid {
+  id: string;
+  title: string;
+  covers: boolean;
+}

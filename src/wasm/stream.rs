@@ -1,6 +1,6 @@
 //! Reads and writes JavaScript's bytes a slice at a time, so that no file sits whole in the module's memory.
 
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
@@ -44,12 +44,34 @@ impl Read for Stream<'_> {
             let slice = blob.slice_with_f64_and_f64(*offset, *offset + SLICE_BYTES);
             let bytes = slice.and_then(|slice| reader.read_as_array_buffer(&slice));
             let bytes = bytes.map_err(|_| io::Error::other("it was moved or changed after it was chosen"))?;
-            (self.slice, self.used, *offset) = (Uint8Array::new(&bytes), 0, *offset + SLICE_BYTES);
+            (self.slice, self.used) = (Uint8Array::new(&bytes), 0);
+            *offset += f64::from(self.slice.length());
         }
         let count = buffer.len().min((self.slice.length() - self.used) as usize);
         self.slice.subarray(self.used, self.used + count as u32).copy_to(&mut buffer[..count]);
         self.used += count as u32;
         Ok(count)
+    }
+}
+
+impl Seek for Stream<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let length = f64::from(self.slice.length());
+        let (size, slice_end) = self.blob.as_ref().map_or((length, length), |(blob, _, offset)| (blob.size(), *offset));
+        let slice_start = slice_end - length;
+        let target = match to {
+            SeekFrom::Start(bytes) => bytes as f64,
+            SeekFrom::End(bytes) => size + bytes as f64,
+            SeekFrom::Current(bytes) => slice_start + f64::from(self.used) + bytes as f64,
+        };
+        let target = target.clamp(0.0, size);
+        match &mut self.blob {
+            Some((.., offset)) if !(slice_start..=slice_end).contains(&target) => {
+                (self.slice, self.used, *offset) = (Uint8Array::new_with_length(0), 0, target);
+            }
+            _ => self.used = (target - slice_start) as u32,
+        }
+        Ok(target as u64)
     }
 }
 

@@ -211,7 +211,7 @@ fn the_check_tells_what_each_archive_answers() {
     assert!(run.status == Some(1) && !run.stderr.contains("COD0OPSRAP"), "{run:?}");
     for words in ["COD0MGXFIN", "COD0OPSFIN", "GRG0MGXFIN", "WUM0MGXRAP", "GFZ0MGXRAP", "WUM0MGXRTS", "COM21114.EPH"]
         .into_iter()
-        .chain(["sgg20863", "CAS0", "BRDC00", "igs20_2290.atx", "I20.ATX", "igs20.atx", "gpt3_5.grd"])
+        .chain(["sgg20863", "CAS0", "BRDC00", "igs20_2290.atx", "I20.ATX", "igs20.atx", "gpt3_5.grd", "egm96"])
     {
         assert!(run.stdout.contains(words) && archive.asked(words) > 0, "{words}: {}", run.stdout);
     }

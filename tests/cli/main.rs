@@ -6,6 +6,7 @@ mod campaign;
 mod exports;
 mod fcb;
 mod fetch;
+mod geoid;
 mod serve;
 mod solve;
 #[path = "../../src/test_data.rs"]

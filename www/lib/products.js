@@ -6,7 +6,8 @@ import { Failure, transfer } from "./transfer.js";
 
 /** @import { Notice, Plan, WantedFile } from "../pkg/trilane.js" */
 /** @import { Place } from "./places.js" */
-/** @typedef {{ read: (files: File[]) => Promise<import("./reader.js").Reading>, progress: import("./engine.js").Progress }} Page */
+/** @typedef {{ read: (files: File[]) => Promise<import("./reader.js").Reading>, progress: import("./engine.js").Progress, check?: (file: File) => Promise<void> }} Page
+ * With `check`, which throws a `Failure`, files are not read as inputs. */
 /** @typedef {{ file: File, origin: string }} Obtained */
 /** @typedef {{ obtained: Obtained[], notices: Notice[], failures: string[] }} Outcome */
 
@@ -205,6 +206,7 @@ export class Downloader {
    */
   async #check(file, { sha256 }, others) {
     this.#signal.throwIfAborted();
+    if (this.#page.check) return this.#page.check(file).then(() => false);
     const { summary, refusals } = await this.#page.read([...others, file]);
     const entry = summary.files.find(({ name }) => name === file.name);
     const isCutOff = summary.warnings.some(({ code, message }) => code === "file-cut-off" && message.startsWith(file.name));

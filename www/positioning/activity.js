@@ -98,6 +98,13 @@ export function inParallel(jobs, bytesEach, work) {
   return keepingBar(() => pool.each([...jobs.entries()], one, Math.max(1, Math.floor(MEMORY_BYTES / bytesEach))));
 }
 
+/**
+ * Work that the Cancel button aborts, and whose failure the caller reports.
+ * @template Value
+ * @param {(signal: AbortSignal) => Promise<Value>} work
+ */
+export const cancellable = (work) => keepingBar(() => work(aborter.signal));
+
 export function clearErrors() {
   fill(errors);
 }
@@ -114,7 +121,7 @@ export function showError(problem) {
  */
 export async function attempt(work) {
   try {
-    await keepingBar(() => work(aborter.signal));
+    await cancellable(work);
   } catch (error) {
     if (isCancelled(error)) errors.append(element("p", { class: "muted small", role: "status" }, "Cancelled. Your files are still here."));
     else showError(messageOf(error));

@@ -23,8 +23,9 @@ const textIn = (fields) => Object.fromEntries(fields.map(({ name, value }) => [n
 function recall() {
   try {
     const stored = JSON.parse(localStorage.getItem(STORED) ?? "{}");
+    // The geoids are listed only once there is a station.
     const isOffered = (/** @type {HTMLInputElement | HTMLSelectElement} */ field) =>
-      field instanceof HTMLSelectElement ? [...field.options].some(({ value }) => value === stored[field.name]) : typeof stored[field.name] === "string";
+      field instanceof HTMLSelectElement && field.length > 0 ? [...field.options].some(({ value }) => value === stored[field.name]) : typeof stored[field.name] === "string";
     return /** @type {Text} */ (Object.fromEntries(rememberedFields.filter(isOffered).map(({ name }) => [name, stored[name]])));
   } catch {
     return {};
@@ -64,6 +65,9 @@ export async function presentationOf(station) {
     known_xyz_m: isGeodetic ? /** @type {Triple} */ ([...xyzOf(...known)]) : known,
   };
 }
+
+/** The id of the chosen geoid, or nothing. */
+export const geoidChosenFor = (/** @type {string} */ station) => textOf(station).geoid ?? "";
 
 /** @param {string} station */
 export function showPresentationOf(station) {

@@ -4,9 +4,10 @@ import { isCancelled } from "../lib/engine.js";
 import { attempt, call, holders, parcels } from "./activity.js";
 import { showAnswer } from "./answer-view.js";
 import { showCampaign } from "./campaign-view.js";
+import { geoidFailureView, geoidOf, offerGeoidsAt } from "./geoids.js";
 import { offerSystemsAt, systemsTable } from "./grids.js";
 import { PlotsView } from "./plots-view.js";
-import { onPresentationChange, presentationOf, showPresentationOf } from "./presentation.js";
+import { geoidChosenFor, onPresentationChange, presentationOf, showPresentationOf } from "./presentation.js";
 import { focusSetup, setMode } from "./setup-view.js";
 
 /** @import { CampaignEntry, Format, Notice } from "../pkg/trilane.js" */
@@ -20,6 +21,7 @@ import { focusSetup, setMode } from "./setup-view.js";
  * @property {Worker} worker The one that holds the solution.
  * @property {Stated} stated
  * @property {State} state
+ * @property {boolean} hasOwnGeoid
  * @property {CampaignEntry} [row] Its row in the table, where there is one.
  * @property {string} [rowStated] The presentation of that row, as JSON.
  */
@@ -53,24 +55,33 @@ function listEntries() {
 }
 
 /** @param {Entry} entry */
-function show(entry) {
+async function show(entry) {
   shown = entry;
-  showPresentationOf(entry.job.station);
+  const { job, solved } = entry;
+  if (solved) await offerGeoidsAt(solved.state.map_place_deg, geoidChosenFor(job.station), solved.hasOwnGeoid);
+  if (entry !== shown) return;
+  showPresentationOf(job.station);
   return restate(entry);
 }
 
 /**
  * What the form says of a station, with the files that it takes. Throws when a field cannot be read.
- * @param {string} station
+ * @param {Job} job
+ * @param {HTMLElement} [problem] Where to say that the geoid could not be had. The rest is stated without it.
  * @returns {Promise<Wishes>}
  */
-async function wishesFor(station) {
-  const presentation = await presentationOf(station);
-  return { presentation, systems: presentation.crs && (await systemsTable()) };
+async function wishesFor(job, problem) {
+  const id = geoidChosenFor(job.station);
+  const geoid = await geoidOf(id, job.files);
+  // The choice may have changed during a long download.
+  if (id !== geoidChosenFor(job.station)) return wishesFor(job, problem);
+  if (problem) fill(problem, geoidFailureView(id, geoid));
+  const presentation = await presentationOf(job.station);
+  return { presentation, systems: presentation.crs && (await systemsTable()), geoid: geoid.file };
 }
 
 /** @param {Wishes} wishes */
-const keyOf = ({ presentation }) => JSON.stringify(presentation);
+const keyOf = ({ presentation, geoid }) => JSON.stringify([presentation, geoid?.name]);
 
 /**
  * States a result as the form says. While the form is wrong, the last good statement stays.
@@ -81,7 +92,7 @@ async function restate(entry) {
   if (!solved) return;
   const problem = fill(byId("presentation-error", HTMLElement));
   try {
-    const stated = { run: solved.stated.run, ...(await wishesFor(job.station)) };
+    const stated = { run: solved.stated.run, ...(await wishesFor(job, problem)) };
     if (keyOf(stated) !== keyOf(solved.stated)) {
       [solved.state, solved.stated] = [await call("state", stated, solved.worker), stated];
     }
@@ -117,7 +128,7 @@ async function restateRow({ job, solved }) {
     if (text !== solved.rowStated) [solved.row, solved.rowStated] = [await call("entry", { run: solved.stated.run, ...wishes }, solved.worker), text];
   };
   try {
-    await state(await wishesFor(job.station));
+    await state(await wishesFor(job));
   } catch (error) {
     if (isCancelled(error)) throw error;
     if (!solved.row) await state({ presentation: {} });
@@ -150,7 +161,8 @@ export async function solveJob(job, fetched, worker, progress) {
   const run = { id: ++lastRunId, batch, files, parcels: parcels.of(files), station, options, bytes, notices: fetched.notices };
   const stated = { run, presentation: {} };
   holders.add(worker);
-  entry.solved = { worker, stated, state: await call("state", stated, worker, progress) };
+  const state = await call("state", stated, worker, progress);
+  entry.solved = { worker, stated, state, hasOwnGeoid: state.answer.orthometric !== null };
   await restateRow(entry);
   if (shown && entries.includes(shown)) return listEntries();
   markStale(false);

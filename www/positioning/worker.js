@@ -7,7 +7,7 @@ import * as wasm from "../pkg/trilane.js";
 /** @typedef {{ files: File[], parcels: import("../lib/reader.js").Parcels }} Sources */
 /** @typedef {Sources & { station: string, options: wasm.Options }} Task */
 /** @typedef {Task & { id: number, batch: number, bytes: number, notices: wasm.Notice[] }} Run The runs of one Solve share a batch. */
-/** @typedef {{ run: Run, presentation: wasm.Presentation, systems?: string }} Stated With the table of projected systems, if one was chosen. */
+/** @typedef {{ run: Run, presentation: wasm.Presentation, systems?: string, geoid?: File }} Stated With the table of projected systems and the geoid, where chosen. */
 /** @typedef {typeof calls} Calls */
 
 /** Older solutions keep only their positions, and are solved again when more is asked of them. */
@@ -15,6 +15,8 @@ const MOST_WHOLE_SOLUTIONS = 8;
 
 /** By the runs' ids, the most recently used last. */
 const solutions = /** @type {Map<number, { solution: wasm.Solution, batch: number, isWhole: boolean }>} */ (new Map());
+/** The name of the geoid that each solution was last given. */
+const geoidsInUse = /** @type {WeakMap<wasm.Solution, string | undefined>} */ (new WeakMap());
 
 /**
  * @param {Run} run
@@ -58,8 +60,10 @@ function solutionOf(run, progress) {
  * @param {Progress} progress
  * @param {wasm.Solution} [solution]
  */
-function prepared({ run, systems }, progress, solution = solutionOf(run, progress)) {
+function prepared({ run, systems, geoid }, progress, solution = solutionOf(run, progress)) {
   if (systems) wasm.useProjectedSystems(systems);
+  if (geoidsInUse.get(solution) !== geoid?.name) wasm.useGeoid(solution, geoid?.name ?? "", geoid);
+  geoidsInUse.set(solution, geoid?.name);
   return solution;
 }
 
@@ -106,6 +110,8 @@ const calls = {
       return error.message;
     }
   },
+
+  checkGeoid: (/** @type {File} */ file) => wasm.checkGeoid(file.name, file),
 
   example: () => ({
     files: wasm.example().map(({ name, content }) => new File([content], name)),
