@@ -92,11 +92,11 @@ impl Campaign {
         });
         table.column("Duration", &points, |point| duration(point.duration_s()));
         table.coordinates(&points);
-        table.column("Frame and epoch", &points, |point| format!("{} {:.3}", point.frame, point.epoch_year));
         table.column("Data", &self.positions, |entry| entry.quality.map_or("", grade_name).into());
         let above = |count: usize, usual: usize| if count > usual { count.to_string() } else { String::new() };
         table.column("Stays", &self.positions, |entry| above(entry.stays, 1));
         table.column("Warnings", &self.positions, |entry| above(entry.warnings.len(), 0));
+        table.column("Frame and epoch", &points, |point| format!("{} {:.3}", point.frame, point.epoch_year));
         table
     }
 

@@ -14,6 +14,7 @@ const SLIGHT_M: f64 = 0.03;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Orthometric {
     pub height_m: f64,
+    /// Above the ellipsoid of the answer's frame.
     pub undulation_m: f64,
     /// The grid's file name.
     pub geoid: String,
@@ -55,13 +56,10 @@ impl<'a> Heights<'a> {
 
     pub fn at(&self, xyz_m: &Vec3) -> Option<Orthometric> {
         let place = self.in_own_frame(xyz_m);
-        let (undulation_m, title) = (undulation_m(self.grid, &place)?, self.listed.map(|geoid| geoid.title));
-        Some(Orthometric {
-            height_m: place.height_m - undulation_m,
-            undulation_m,
-            geoid: self.grid.name.clone(),
-            title,
-        })
+        let height_m = place.height_m - undulation_m(self.grid, &place)?;
+        let (undulation_m, title) =
+            (Geodetic::from_xyz(xyz_m).height_m - height_m, self.listed.map(|geoid| geoid.title));
+        Some(Orthometric { height_m, undulation_m, geoid: self.grid.name.clone(), title })
     }
 
     /// Says where the geoid does not fit the place or the frame.
@@ -79,13 +77,13 @@ impl<'a> Heights<'a> {
             );
             return Some(Notice::warning("geoid-frame-unknown", message));
         };
-        let height_m = self.in_own_frame(xyz_m).height_m;
+        let difference_m = (self.in_own_frame(xyz_m).height_m - Geodetic::from_xyz(xyz_m).height_m).abs();
         let message = format!(
-            "{name} belongs to {0}, and the coordinates are in another frame. The orthometric height is therefore \
-             found from the ellipsoidal height in {0}, which is {height_m:.4} m.",
+            "{name} belongs to {}, whose ellipsoidal heights differ from these by {difference_m:.3} m. Its undulation \
+             was corrected for that, so the orthometric height is the same in either frame.",
             own.name()
         );
-        let is_slight = (height_m - Geodetic::from_xyz(xyz_m).height_m).abs() < SLIGHT_M;
+        let is_slight = difference_m < SLIGHT_M;
         (own != self.frame)
             .then(|| if is_slight { Notice::note } else { Notice::warning }("geoid-other-frame", message))
     }

@@ -61,7 +61,7 @@ pub(super) fn table(stays: &[Stay]) -> Option<Table> {
     table.column("To", &points, |point| time_of_day(point.last_epoch));
     table.column("Duration", stays, |stay| duration(stay.duration_s));
     table.coordinates(&points);
-    table.column("From the reported (m)", stays, |stay| match stay.reported {
+    table.column("Distance from reported (m)", stays, |stay| match stay.reported {
         true => "reported".into(),
         false => format!("{:.3}", stay.distance_m),
     });

@@ -48,7 +48,10 @@ fn figure_text(Figure { value, unit, .. }: &Figure) -> String {
         size if size >= 1.0 => 1,
         size => (1.0 - size.log10().floor()).min(4.0) as usize,
     };
-    printable(format!("{value:.decimals$} {unit}").trim_end())
+    // The figures come rounded, so a last zero would claim a digit that they lack.
+    let digits = format!("{value:.decimals$}");
+    let digits = if decimals > 0 { digits.trim_end_matches('0').trim_end_matches('.') } else { &digits };
+    printable(format!("{digits} {unit}").trim_end())
 }
 
 impl Report<'_> {
@@ -99,7 +102,8 @@ impl Report<'_> {
         if let Some(above) = &answer.orthometric {
             let in_feet = answer.projected.as_ref().filter(|grid| grid.unit_m != 1.0);
             let in_feet = in_feet.map(|grid| format!(" ({:.4} {})", above.height_m / grid.unit_m, grid.unit));
-            rows.push(row("Orthometric height", metres(above.height_m) + &in_feet.unwrap_or_default()).within(up));
+            let height = row("Orthometric height", metres(above.height_m) + &in_feet.unwrap_or_default()).within(up);
+            rows.push(Row { uncertainty: format!("{} and the geoid's error", height.uncertainty), ..height });
             rows.push(row("Geoid", above.title.unwrap_or(&above.geoid)));
             rows.push(row("Geoid undulation", metres(above.undulation_m)));
         }
@@ -166,10 +170,11 @@ impl Report<'_> {
         }
         let solved = match (answer.first_epoch, answer.last_epoch) {
             (first, last) if first == last => first.to_string(),
+            (first, last) if first.start_of_day() == last.start_of_day() => format!("{first} to {}", time_of_day(last)),
             (first, last) => format!("{first} to {last}"),
         };
         let mut rows = vec![
-            row("Solved", format!("{solved} GPS time")),
+            row("Solved", format!("{} GPS time", solved.replace('T', " "))),
             row("Epochs", epochs),
             row("Signals", self.signals()),
             row("Processing", format!("{mode}, {direction}, {fixing}, cutoff {}°", options.cutoff_deg)),
@@ -253,8 +258,8 @@ mod tests {
         let text = |(value, unit): (f64, &str)| {
             figure_text(&Figure { name: String::new(), label: String::new(), value, unit: unit.into() })
         };
-        let figures = [(4.06, "mm"), (0.347, "m"), (0.012, "%"), (37.2, "dB-Hz"), (7.0, ""), (0.0, "%")];
-        assert_eq!(figures.map(text), ["4.1 mm", "0.35 m", "0.012 %", "37 dB-Hz", "7", "0 %"]);
+        let figures = [(4.06, "mm"), (0.347, "m"), (0.012, "%"), (37.2, "dB-Hz"), (7.0, ""), (0.9, "%")];
+        assert_eq!(figures.map(text), ["4.1 mm", "0.35 m", "0.012 %", "37 dB-Hz", "7", "0.9 %"]);
     }
 
     #[test]
