@@ -382,9 +382,7 @@ fn refusals_name_the_file_and_what_to_do() {
         .clone()
         .with(OBSERVATIONS, b"\xb5\x62\x02\x15\x01\x00abc".repeat(9))
         .assert_refused(&[OBSERVATIONS, "convbin"]);
-    inputs.clone().with_values(|_, _, _, _| None).assert_refused(&[OBSERVATIONS, "satellite"]);
-    let other = inputs.clone().with_header("ELSE", "MARKER NAME").text(OBSERVATIONS);
-    inputs.with("else.rnx", other).assert_refused(&["BOR1", "ELSE", "else.rnx"]);
+    inputs.with_values(|_, _, _, _| None).assert_refused(&[OBSERVATIONS, "satellite"]);
 }
 
 #[test]

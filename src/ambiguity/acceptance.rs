@@ -3,6 +3,7 @@
 use nalgebra::DVector;
 
 use super::lambda::rounding_success_rate;
+use super::outliers::{dissent_of_outliers, most_biased};
 use super::{Decorrelated, Floats};
 
 /// For each ambiguity, its integer if one was accepted.
@@ -70,7 +71,12 @@ pub fn fits(squared_norm: f64, count: usize) -> bool {
 /// Integer estimation over all ambiguities together. Each is accepted if the integer vectors that disagree on it
 /// hold less than `risk` of the posterior probability, the weights of the best integer equivariant estimator
 /// (Teunissen 2003).
-pub fn fix_by_posterior(mut floats: Floats, risk: f64) -> Verdicts {
+pub fn fix_by_posterior(floats: Floats, risk: f64) -> Verdicts {
+    fix_despite_outliers(floats, risk, 0.0)
+}
+
+/// As [`fix_by_posterior`], where each ambiguity has the `odds` of being no integer at all.
+pub fn fix_despite_outliers(mut floats: Floats, risk: f64, odds: f64) -> Verdicts {
     let mut verdicts = vec![None; floats.len()];
     let mut open: Vec<usize> = (0..floats.len()).collect();
     // What is beyond doubt needs no search; in a converged filter that is nearly everything.
@@ -89,6 +95,7 @@ pub fn fix_by_posterior(mut floats: Floats, risk: f64) -> Verdicts {
     // Each try leaves out one biased ambiguity. A weak problem is not worth a search.
     const TRIES: usize = 4;
     const MIN_SUCCESS_RATE: f64 = 0.15;
+    let searched = open.clone();
     for _ in 0..TRIES {
         let subset = floats.subset(&open);
         let problem = Decorrelated::new(&subset).filter(|problem| problem.success_rate() > MIN_SUCCESS_RATE);
@@ -98,7 +105,10 @@ pub fn fix_by_posterior(mut floats: Floats, risk: f64) -> Verdicts {
             open.remove(suspect);
             continue;
         }
-        if let Some(dissent) = dissent(&problem, &best, risk) {
+        if let Some(mut dissent) = dissent(&problem, &best, risk) {
+            if odds > 0.0 && dissent.min() < risk {
+                dissent += dissent_of_outliers(&floats, &searched, &open, odds);
+            }
             for (k, &i) in open.iter().enumerate().filter(|&(k, _)| dissent[k] < risk) {
                 verdicts[i] = Some(best.integers[k]);
             }
@@ -106,14 +116,6 @@ pub fn fix_by_posterior(mut floats: Floats, risk: f64) -> Verdicts {
         break;
     }
     verdicts
-}
-
-/// Baarda's w-test: the ambiguity whose bias best explains the residuals, with its squared statistic.
-fn most_biased(floats: &Floats, integers: &DVector<f64>) -> (usize, f64) {
-    let Some(weight) = floats.covariance.clone().cholesky().map(|factor| factor.inverse()) else { return (0, 0.0) };
-    let weighted = &weight * (&floats.values - integers);
-    let statistics = weighted.iter().enumerate().map(|(i, w)| (i, w * w / weight[(i, i)]));
-    statistics.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
 }
 
 /// For each ambiguity, the probability, relative to the best vector's, of the vectors that give it another value.

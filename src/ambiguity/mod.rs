@@ -3,9 +3,10 @@
 mod acceptance;
 mod floats;
 mod lambda;
+mod outliers;
 mod search;
 
-pub use acceptance::{Verdicts, fits, fix_by_posterior, fix_by_ratio, fix_by_rounding};
+pub use acceptance::{Verdicts, fits, fix_by_posterior, fix_by_ratio, fix_by_rounding, fix_despite_outliers};
 pub use floats::Floats;
 pub use lambda::{Decorrelated, rounding_success_rate};
 pub use search::Candidate;

@@ -78,3 +78,17 @@ fn the_ratio_test_refuses_a_tie_and_fixes_a_subset() {
     fix_by_ratio(&tied, vec![0, 1, 2], 2, &mut verdicts);
     assert_eq!(verdicts, [Some(1.0), Some(2.0), None]);
 }
+
+#[test]
+fn allowing_for_outliers_averts_the_wrong_fixes_that_one_causes() {
+    let [trusting, wary] = [0.0, 0.03].map(|odds| {
+        let mut random = ChaCha8Rng::seed_from_u64(3);
+        let is_wrong = |_: &usize| {
+            let mut floats = draw(&mut random, 8, 0.8, 0.07);
+            floats.values[0] += 0.4;
+            fix_despite_outliers(floats, 5e-3, odds)[1..].iter().flatten().any(|&integer| integer != 0.0)
+        };
+        (0..400).filter(is_wrong).count()
+    });
+    assert!(trusting >= 10 && 2 * wary < trusting, "{trusting} and {wary}");
+}

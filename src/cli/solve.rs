@@ -50,7 +50,7 @@ pub struct Arguments {
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Solving")]
 struct Solving {
-    /// Letters for Galileo (E), GPS (G), BeiDou (C) and QZSS (J) [default: all that the inputs support]
+    /// Letters for Galileo (E), GPS (G), BeiDou (C), QZSS (J) and GLONASS (R) [default: all that the inputs support]
     #[arg(long, value_name = "LETTERS", value_parser = systems)]
     systems: Option<String>,
     /// The most bands for each system: 2 is the clock's own pair, 3 adds E5b or L5
@@ -122,7 +122,9 @@ pub(super) fn word<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)])
 pub(super) fn systems(text: &str) -> Result<String, &'static str> {
     let letters = text.to_uppercase().replace(',', "");
     let known = !letters.is_empty() && letters.chars().all(|letter| System::from_letter(letter).is_some());
-    known.then_some(letters).ok_or("give letters among E (Galileo), G (GPS), C (BeiDou) and J (QZSS), as in EG")
+    known
+        .then_some(letters)
+        .ok_or("give letters among E (Galileo), G (GPS), C (BeiDou), J (QZSS) and R (GLONASS), as in EG")
 }
 
 pub(super) fn bands(text: &str) -> Result<usize, String> {

@@ -52,7 +52,9 @@ fn check_galileo(session: &Session, known_m: &Vec3, hours_fixed: usize) {
         triple.first_fix_min,
         dual.first_fix_min
     );
-    assert!(triple.wrong_percent <= 0.3, "{}", triple.wrong_percent);
+    for score in [&triple, &dual] {
+        assert!(score.wrong_percent <= 0.3, "{}", score.wrong_percent);
+    }
     assert_within_mm(
         error_enu_m(solve(session, &hours(session, 0..HOURS, &galileo(3))).position.xyz_m, known_m),
         [10.0, 10.0, 20.0],
@@ -111,4 +113,22 @@ fn bor1_with_defaults() {
 fn esbc_with_defaults() {
     let Some(session) = session(&["esbc-2020-177"]) else { return };
     check_defaults(&session, &ESBC_M, [8.0, 8.0, 25.0], 10.0);
+}
+
+#[test]
+fn a_short_occupation_is_told_how_much_longer_it_needed() {
+    for (set, options, minutes) in [("bor1-2024-035", galileo(3), 5.0), ("esbc-2020-177", Options::default(), 3.0)] {
+        let Some(session) = session(&[set]) else { return };
+        let ratio = |hour| {
+            let whole = hours(&session, hour..hour + 1, &options);
+            let short = solve(&session, &Options { end: Some(whole.start? + 60.0 * minutes), ..whole.clone() });
+            let advice = short.warnings.iter().find_map(|notice| notice.message.split_once("Roughly "))?.1;
+            let needed_min = 0.5 * (solve(&session, &whole).epochs.iter().position(is_fixed)? + 1) as f64;
+            Some((minutes + advice.split(' ').next()?.parse::<f64>().ok()?) / needed_min)
+        };
+        let ratios: Vec<f64> = (0..HOURS).filter_map(ratio).collect();
+        let near = ratios.iter().filter(|ratio| (0.5..=2.0).contains(*ratio)).count();
+        eprintln!("{set}: {near} of {} within a factor of two", ratios.len());
+        assert!(ratios.len() >= 15 && 4 * near >= 3 * ratios.len(), "{set}: {ratios:.1?}");
+    }
 }

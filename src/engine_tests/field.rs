@@ -8,6 +8,7 @@ use crate::ppp::Grade;
 const FOREST_M: Vec3 = Vec3::new(4_127_444.071, 1_206_913.845, 4_695_539.923);
 const TLSE_M: Vec3 = Vec3::new(4_627_851.692_8, 119_640.226_2, 4_372_993.677_4);
 const SUTH_M: Vec3 = Vec3::new(5_041_274.884_5, 1_916_054.366_3, -3_397_075.759_9);
+const CORD_M: Vec3 = Vec3::new(2_345_503.855_2, -4_910_842.895, -3_316_365.257_1);
 
 fn field_session(folder: &str) -> Option<Session> {
     let mut intake = Intake::default();
@@ -55,5 +56,42 @@ fn sparse_clocks_give_no_wrong_fix_and_are_named() {
         assert_within_mm(error_enu_m(solution.position.xyz_m, &known_m), [15.0, 15.0, 30.0]);
         let is_named = solution.warnings.iter().any(|notice| notice.message.contains("clocks are sampled too seldom"));
         assert!((solution.position.status == Status::Fixed || is_named) && !says(&solution, "biases-do-not-fit"));
+    }
+}
+
+#[test]
+fn glonass_alone_finds_the_mark_and_beside_gps_converges_sooner() {
+    let Some(session) = field_session("global-2016-044") else { return };
+    for (marker, known_m) in [("TLSE", TLSE_M), ("CORD", CORD_M)] {
+        let run = |systems: &str, range| {
+            let options = Options { systems: Some(systems.into()), ..Options::default() };
+            session.solve(Some(marker), &hours(&session, range, &options), &mut |_| {}).unwrap()
+        };
+        let day = run("R", 0..23);
+        assert_within_mm(error_enu_m(day.position.xyz_m, &known_m), [20.0, 20.0, 40.0]);
+        assert!(says(&day, "channels-inferred") && says(&day, "glonass-stays-float"));
+        assert!(!says(&day, "antenna-moved"), "{marker}");
+        let [alone_m, both_m] = ["G", "GR"].map(|systems| {
+            let errors = (0..23).step_by(2).map(|hour| run(systems, hour..hour + 1).epochs[40].xyz_m);
+            rms(errors.map(|xyz_m| error_enu_m(xyz_m, &known_m))).norm()
+        });
+        assert!(both_m < 0.8 * alone_m, "{marker}: {both_m} and {alone_m}");
+    }
+}
+
+/// Some of GRG's satellites are biased on this day, which draws a short occupation toward wrong integers.
+#[test]
+fn five_minutes_mostly_end_fixed_and_hardly_ever_wrongly() {
+    for (session, known_m, least_fixed) in
+        [(field_session("bor1-grg-2024-035"), BOR1_M, 180), (session(&["esbc-2020-177"]), ESBC_M, 80)]
+    {
+        let Some(session) = session else { return };
+        let at = |step: u32| Some(session.stations[0].epochs[0].time + 300.0 * f64::from(step));
+        let run = |step| solve(&session, &Options { start: at(step), end: at(step + 1), ..Options::default() });
+        let runs: Vec<_> = (0..276).map(run).collect();
+        let epochs = || runs.iter().flat_map(|run| &run.epochs);
+        let wrong = epochs().filter(|epoch| is_wrong(epoch, &known_m)).count();
+        assert!(500 * wrong <= epochs().filter(|epoch| is_fixed(epoch)).count(), "{wrong}");
+        assert!(runs.iter().filter(|run| run.position.status == Status::Fixed).count() >= least_fixed);
     }
 }

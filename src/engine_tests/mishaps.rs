@@ -199,7 +199,7 @@ fn a_storm_is_named_and_fixing_goes_on_after_it() {
         lengthen(own, delay_m, -delay_m);
     };
     let solution = Occupation::new(80.0).spoil(storm).solve(Mode::Kinematic);
-    assert!(says(&solution, "ionosphere-active") && !says(&solution, "biases-do-not-fit"));
+    assert!(says(&solution, "ionosphere-active") && !says(&solution, "biases-do-not-fit"), "{:?}", solution.quality);
     assert!(solution.epochs.iter().all(|epoch| !is_wrong(epoch, &mark_m())));
     assert!(share(&solution.epochs[40..60], is_fixed) == 1.0 && share(&solution.epochs[120..], is_fixed) > 0.9);
 }

@@ -16,7 +16,7 @@ fn kinematic() -> Options {
 fn a_low_cost_receiver_fixes_on_e1_and_e5b_and_uses_four_systems() {
     let Some(session) = session(&["f9p-2026-121"]) else { return };
     let known_m = Geodetic::from_degrees(35.666_334_193, 139.792_201_653, 59.854).xyz();
-    for (options, systems) in [(Options::default(), &System::ALL[..]), (galileo(2), &[System::Galileo])] {
+    for (options, systems) in [(Options::default(), &System::FIXABLE[..]), (galileo(2), &[System::Galileo])] {
         let solution = solve(&session, &options);
         assert_eq!(solution.position.status, Status::Fixed);
         assert_within_mm(error_enu_m(solution.position.xyz_m, &known_m), [50.0, 50.0, 100.0]);

@@ -142,7 +142,7 @@ impl Estimate {
     /// The bands whose lanes were all estimated.
     pub fn bands(&self) -> impl Iterator<Item = Band> {
         let complete = |band: &Band| self.lanes_of(*band).iter().all(|(lane, _)| self.lane(*lane).is_some());
-        System::ALL.into_iter().flat_map(System::bands).filter(complete)
+        System::FIXABLE.into_iter().flat_map(System::bands).filter(complete)
     }
 
     /// The FCBs of one band, by equation 7 of Xiong et al. (2024).

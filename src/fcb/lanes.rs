@@ -157,7 +157,7 @@ mod tests {
     fn lanes_invert_to_the_bands_of_every_system() {
         let ambiguity = |band: Band| Some([17.0, -5.0, 101.0, 3.0, -44.0][band.index()]);
         let b1c_b2a = [b'1', b'5'].map(|digit| Band::from_rinex(System::BeiDou, digit).unwrap());
-        for pair in System::ALL.map(System::clock_pair).into_iter().chain([b1c_b2a]) {
+        for pair in System::FIXABLE.map(System::clock_pair).into_iter().chain([b1c_b2a]) {
             for band in pair[0].system().bands() {
                 let terms = Lane::of_band(pair, band);
                 let back: f64 = terms.iter().map(|(lane, k)| k * lane.combine(ambiguity).unwrap()).sum();

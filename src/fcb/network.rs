@@ -51,7 +51,7 @@ pub fn adjust(stations: &[StationAmbiguities]) -> Result<Estimate, Error> {
         signals: stations.iter().flat_map(|station| &station.signals).map(|name| name.0).collect(),
         applied_code_biases,
     };
-    for system in System::ALL {
+    for system in System::FIXABLE {
         let pair = estimate.clock_pairs.of(system);
         adjust_system(&mut estimate, &stations, system);
         let sound =

@@ -50,7 +50,7 @@ impl Estimate {
             agency: AGENCY.into(),
             antenna_model: basis.antenna_model.clone(),
             clock_product: Some((basis.clock_agency.clone(), basis.clock_files.join(" "))),
-            clock_pairs: System::ALL
+            clock_pairs: System::FIXABLE
                 .into_iter()
                 .filter(|&system| rows.iter().any(|row| row.satellite.system == system))
                 .map(|system| self.clock_pairs.of(system))

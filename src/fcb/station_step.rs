@@ -26,7 +26,9 @@ pub fn solve_station(
     known: &KnownPositions,
 ) -> Result<StationAmbiguities, Error> {
     let (known_xyz_m, notice) = known.of(observations).unzip();
-    let float = float_ambiguities(observations, products, options, known_xyz_m, SAMPLING_S)?;
+    let mut float = float_ambiguities(observations, products, options, known_xyz_m, SAMPLING_S)?;
+    // GLONASS steadies the station's troposphere and position, but has no FCBs.
+    float.samples.retain(|sample| System::FIXABLE.contains(&sample.satellite.system));
     let mut station = StationAmbiguities::new(&observations.marker_name);
     station.xyz_m = Some(known_xyz_m.unwrap_or(float.xyz_m).into());
     station.held = known_xyz_m.is_some();
@@ -52,7 +54,7 @@ pub fn solve_station(
 
 /// FCBs of one system share their lanes, which are those of its newest satellites.
 pub(super) fn clock_pairs(products: &Products, time: GpsTime) -> ClockPairs {
-    ClockPairs::new(System::ALL.map(|system| products.newest_clock_pair(system, time)))
+    ClockPairs::new(System::FIXABLE.map(|system| products.newest_clock_pair(system, time)))
 }
 
 /// Names the satellites that were tracked on two bands or more, but never on the clocks' pair.
@@ -75,7 +77,7 @@ fn basis(products: &Products, span: Span) -> Basis {
     let in_use: Vec<_> = products.clock_files.iter().filter(|file| file.span.overlaps(inner)).collect();
     // Orbit files come last, and their clocks count only where there is no clock file.
     let of_best_kind = in_use.iter().filter(|file| file.frame.is_empty() == in_use[0].frame.is_empty());
-    let calibrated = System::ALL.into_iter().any(|system| products.antennas.has_satellites_of(system));
+    let calibrated = System::FIXABLE.into_iter().any(|system| products.antennas.has_satellites_of(system));
     Basis {
         clock_agency: in_use.first().map_or(String::new(), |file| file.agency.clone()),
         clock_files: of_best_kind.map(|file| file.name.clone()).collect(),

@@ -36,8 +36,8 @@ fn by_first_line(first: Line) -> Option<Detected> {
                 ));
             }
             b'O' => Format::Observations,
-            b'N' if version < 3.0 || !b"RSI".contains(&content.byte(40)) => Format::Navigation,
-            b'E' if version < 3.0 => Format::Navigation,
+            b'N' if version < 3.0 || !b"SI".contains(&content.byte(40)) => Format::Navigation,
+            b'E' | b'G' if version < 3.0 => Format::Navigation,
             b'C' => Format::Clock,
             b'M' => return Some(Detected::Unrelated("RINEX meteorological data")),
             _ => return Some(Detected::Unrelated("RINEX data of a system that Trilane does not use")),

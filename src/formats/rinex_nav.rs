@@ -4,7 +4,7 @@ use super::log::Log;
 use super::output::{Output, exponential, put, rounded};
 use super::records::{Ephemeris, NavigationFile};
 use super::text::{Line, Lines, TimeScale, Words, is_other_system};
-use crate::gnss::{Civil, Error, GpsTime, Satellite, System};
+use crate::gnss::{Carrier, Civil, Error, GpsTime, Satellite, System};
 
 const FIELD_WIDTH: usize = 19;
 const WEEK_S: f64 = 604_800.0;
@@ -23,7 +23,7 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<NavigationFile, Error> {
             let mut words = line.words_from(1);
             let [record, source, message] = [(); 3].map(|()| words.next().unwrap_or_default());
             // The newer messages (CNAV and its like) have other elements and other clock references.
-            is_wanted = record == b"EPH" && matches!(message, b"LNAV" | b"INAV" | b"FNAV" | b"D1" | b"D2");
+            is_wanted = record == b"EPH" && matches!(message, b"LNAV" | b"INAV" | b"FNAV" | b"D1" | b"D2" | b"FDMA");
             if record == b"EPH" && !is_wanted && Satellite::from_bytes(source).is_some() {
                 log.note("messages-unused", "CNAV and other newer messages are left out; the legacy ones serve.");
             }
@@ -41,8 +41,15 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<NavigationFile, Error> {
                 log.skip(line);
                 continue;
             };
-            match read_values(lines, indent).and_then(|orbit| ephemeris(satellite, date, clock, orbit)) {
-                Some(ephemeris) => file.ephemerides.push(ephemeris),
+            let kept = if satellite.system == System::Glonass {
+                let channel = read_values(lines, indent).and_then(frequency_channel);
+                channel.map(|channel| file.channels.push((satellite, TimeScale::Utc.to_gps(date), channel)))
+            } else {
+                let orbit = read_values(lines, indent).and_then(|orbit| ephemeris(satellite, date, clock, orbit));
+                orbit.map(|ephemeris| file.ephemerides.push(ephemeris))
+            };
+            match kept {
+                Some(()) => {}
                 None if lines.next().is_none() => log.cut_off(),
                 None => {
                     lines.unread();
@@ -51,7 +58,11 @@ pub fn read(lines: &mut Lines, log: &mut Log) -> Result<NavigationFile, Error> {
             }
         }
     }
-    if file.ephemerides.is_empty() { Err(log.no_usable_satellite("ephemerides")) } else { Ok(file) }
+    if file.ephemerides.is_empty() && file.channels.is_empty() {
+        Err(log.no_usable_satellite("ephemerides"))
+    } else {
+        Ok(file)
+    }
 }
 
 /// Gives the format's version, and the letter of the one system that a file of version 2 has.
@@ -65,9 +76,11 @@ fn read_header(file: &mut NavigationFile, lines: &mut Lines) -> (f64, u8) {
         };
         if line.labelled("RINEX VERSION / TYPE").is_some() {
             version = line.words_from(0).number().unwrap_or(version);
-            if line.words_from(0).nth(1).is_some_and(|kind| kind[0].eq_ignore_ascii_case(&b'E')) {
-                letter = b'E';
-            }
+            letter = match line.words_from(0).nth(1).map(|kind| kind[0].to_ascii_uppercase()) {
+                Some(b'E') => b'E',
+                Some(b'G') => b'R',
+                _ => b'G',
+            };
         } else if line.starts_with("GPSA") {
             alpha = four(5);
         } else if line.starts_with("GPSB") {
@@ -111,6 +124,12 @@ fn read_values<const N: usize>(lines: &mut Lines, indent: usize) -> Option<[[f64
         }
     }
     Some(rows)
+}
+
+/// From the lines of a GLONASS record after its first.
+fn frequency_channel([_, [.., number], _]: [[f64; 4]; 3]) -> Option<i8> {
+    // Some programs write the signed byte as an unsigned one.
+    Some(number as i64 as i8).filter(|channel| Carrier::CHANNELS.contains(channel))
 }
 
 fn ephemeris(
@@ -186,7 +205,7 @@ fn put_ephemeris(output: &mut Output, set: &Ephemeris) {
     let (source, second_delay) = match system {
         System::Galileo => (if set.inav { 517.0 } else { 258.0 }, set.group_delays_s[1]),
         System::BeiDou => (0.0, set.group_delays_s[1]),
-        System::Gps | System::Qzss => (1.0, issue),
+        _ => (1.0, issue),
     };
     let rows = [
         [issue, set.crs, set.delta_n, set.m0],

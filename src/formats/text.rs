@@ -286,7 +286,6 @@ pub fn is_other_system(id: &[u8]) -> bool {
 pub fn system_name(letter: u8) -> String {
     match (System::from_letter(letter as char), letter) {
         (Some(system), _) => system.name().into(),
-        (None, b'R') => "GLONASS".into(),
         (None, b'S') => "SBAS".into(),
         (None, b'I') => "NavIC".into(),
         (None, b'L') => "low orbiters".into(),

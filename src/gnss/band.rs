@@ -41,8 +41,13 @@ const BEIDOU: &[Row] = &[
 const QZSS: &[Row] =
     &[row("L1", b'1', 1575.42, "CXLSE"), row("L2", b'2', 1227.60, "LXS"), row("L5", b'5', 1176.45, "QXI")];
 
+const GLONASS: &[Row] = &[
+    Row { channel_spacing_mhz: 0.5625, ..row("G1", b'1', 1602.0, "PC") },
+    Row { channel_spacing_mhz: 0.4375, ..row("G2", b'2', 1246.0, "PC") },
+];
+
 fn rows(system: System) -> &'static [Row] {
-    [GALILEO, GPS, BEIDOU, QZSS][system as usize]
+    [GALILEO, GPS, BEIDOU, QZSS, GLONASS][system as usize]
 }
 
 impl System {

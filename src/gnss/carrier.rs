@@ -11,6 +11,10 @@ pub struct Carrier {
 }
 
 impl Carrier {
+    pub const CHANNELS: std::ops::RangeInclusive<i8> = -7..=13;
+    /// Stands for a channel that the observations' file does not give.
+    pub const UNSTATED_CHANNEL: i8 = i8::MIN;
+
     pub fn frequency_hz(self) -> f64 {
         self.band.frequency_hz() + self.channel as f64 * self.band.channel_spacing_hz()
     }

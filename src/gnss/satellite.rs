@@ -10,19 +10,22 @@ pub enum System {
     Gps,
     BeiDou,
     Qzss,
+    Glonass,
 }
 
 impl System {
     /// Every system, in the order of its discriminant.
-    pub const ALL: [Self; 4] = [Self::Galileo, Self::Gps, Self::BeiDou, Self::Qzss];
+    pub const ALL: [Self; 5] = [Self::Galileo, Self::Gps, Self::BeiDou, Self::Qzss, Self::Glonass];
+    /// The systems whose satellites share their frequencies, so that their ambiguities differ by integers.
+    pub const FIXABLE: [Self; 4] = [Self::Galileo, Self::Gps, Self::BeiDou, Self::Qzss];
 
     /// The RINEX letter.
     pub fn letter(self) -> char {
-        ['E', 'G', 'C', 'J'][self as usize]
+        ['E', 'G', 'C', 'J', 'R'][self as usize]
     }
 
     pub fn name(self) -> &'static str {
-        ["Galileo", "GPS", "BeiDou", "QZSS"][self as usize]
+        ["Galileo", "GPS", "BeiDou", "QZSS", "GLONASS"][self as usize]
     }
 
     pub fn from_letter(letter: char) -> Option<Self> {

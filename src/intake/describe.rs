@@ -71,8 +71,9 @@ impl FileSummary {
                     .sampled(longest(file.satellites.values()).iter().map(|sample| sample.0))
             }
             Content::Navigation(file) => {
-                new("navigation", &[&satellites(file.ephemerides.iter().map(|set| set.satellite))])
-                    .spanning(file.ephemerides.iter().map(|set| set.toc))
+                let channels = if file.channels.is_empty() { "" } else { "GLONASS's frequency channels" };
+                new("navigation", &[&satellites(file.ephemerides.iter().map(|set| set.satellite)), channels])
+                    .spanning(file.ephemerides.iter().map(|set| set.toc).chain(file.channels.iter().map(|own| own.1)))
             }
             Content::Attitude(file) => new("attitude", &[&satellites(file.satellites.keys().copied())])
                 .sampled(longest(file.satellites.values()).iter().map(|sample| sample.0)),
@@ -132,7 +133,7 @@ fn longest<'a, T: 'a>(series: impl Iterator<Item = &'a Vec<T>>) -> &'a [T] {
 
 /// As in `24 Galileo + 31 GPS`.
 fn satellites(all: impl Iterator<Item = Satellite>) -> String {
-    let mut seen = [0u128; 4];
+    let mut seen = [0u128; System::ALL.len()];
     for satellite in all {
         seen[satellite.system as usize] |= 1 << (satellite.prn % 128);
     }

@@ -82,7 +82,8 @@ fn missing(entries: &[Entry], stations: &[Observations]) -> Vec<Missing> {
         add("observations", true, "A RINEX observation file from your receiver.".into());
     }
     if !has(&|content| matches!(content, Content::Orbits(_))) {
-        let has_broadcast = has(&|content| matches!(content, Content::Navigation(_)));
+        let has_broadcast =
+            has(&|content| matches!(content, Content::Navigation(file) if !file.ephemerides.is_empty()));
         let otherwise = if has_broadcast { " Broadcast ephemerides alone give decimetres to metres." } else { "" };
         add("orbits", !has_broadcast, format!("Precise orbits (SP3){day}.{otherwise}"));
     }

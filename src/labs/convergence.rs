@@ -4,12 +4,13 @@ use super::bench::Bench;
 use super::field::{Field, choose_scenario, choose_systems};
 use super::question::Question;
 use super::sheet::{Sheet, cells, decimal};
+use super::third_band;
 use crate::fcb::{Comparison, Scheme};
-use crate::gnss::{Error, Notice};
+use crate::gnss::{Error, Notice, System};
 use crate::plot::convergence_charts;
-use crate::ppp::{Fixing, Options};
+use crate::ppp::{Experiment, Fixing, Options};
 use crate::products::Products;
-use crate::simulate::{Marker, Region, Simulation};
+use crate::simulate::{Marker, Region, Scenario, Simulation};
 
 const COMPONENTS: [&str; 3] = ["East", "North", "Up"];
 /// What a time counts as when the hour was too short for it.
@@ -21,19 +22,27 @@ pub fn run(bench: &mut Bench) -> Result<(), Error> {
     let cutoff_deg = controls.slider("cutoff", "Elevation cutoff (°)", [5.0, 30.0, 2.5], 7.5);
     let methods = [("cascade", "Lane by lane"), ("on", "All lanes at once")];
     let ar = [Fixing::Cascade, Fixing::On][controls.choice("ar", "Fixing", &methods, 1)];
+    let uses_e6 = controls.choice("third", "Galileo's third band", &[("e5b", "E5b"), ("e6", "E6")], 0) == 1;
+    let experiment = Experiment { unused_band: System::Galileo.band(2).filter(|_| uses_e6), ..Experiment::default() };
     let starts = controls.slider("starts", "Cold starts", [1.0, 35.0, 1.0], 12.0) as usize;
 
     let mut comparison = Comparison::default();
     if bench.real.is_some() {
         let field = Field::open(bench, letters, starts as f64, 0.0)?;
         let (observations, products) = field.data();
+        let third = System::Galileo.band(if uses_e6 { 3 } else { 2 }).filter(|_| letters.contains('E'));
+        let measurements = || observations.epochs.iter().flat_map(|epoch| &epoch.measurements);
+        if let Some(band) = third.filter(|&band| measurements().all(|own| own.band != band)) {
+            let message = format!("This station did not track {band}, so Galileo has no third band here.");
+            comparison.warnings.push(Notice::warning("third-band-missing", message));
+        }
         // Hour by hour, which spares the run over all of them and shows progress.
         let last = observations.epochs.last().map_or(field.start, |epoch| epoch.time);
         let hours = (0..starts).map(|hour| field.start + 3600.0 * hour as f64);
         for (hour, start) in hours.enumerate().take_while(|&(hour, start)| hour == 0 || start < last) {
             (bench.progress)(hour as f64 / starts as f64);
-            let options =
-                Options { cutoff_deg, ar, start: Some(start), end: Some(start + 3600.0), ..field.options.clone() };
+            let (end, experiment) = (Some(start + 3600.0), experiment.clone());
+            let options = Options { cutoff_deg, ar, start: Some(start), end, experiment, ..field.options.clone() };
             match Comparison::of_station(observations, products, &options, field.known_xyz_m, 1) {
                 Ok(own) => comparison = comparison.merge(own),
                 Err(error) if hour == 0 => return Err(error),
@@ -41,9 +50,12 @@ pub fn run(bench: &mut Bench) -> Result<(), Error> {
             }
         }
     } else {
-        let simulation = Simulation::new(choose_scenario(controls, letters, 1.0))?;
+        let simulation = Simulation::new(Scenario {
+            bands: if uses_e6 { 4 } else { 3 },
+            ..choose_scenario(controls, letters, 1.0)
+        })?;
         let (products, options) =
-            (Products::new(simulation.products()), Options { cutoff_deg, ar, ..Options::default() });
+            (Products::new(simulation.products()), Options { cutoff_deg, ar, experiment, ..Options::default() });
         // The places do not follow the seed, so that every student has the same skies.
         for (index, marker) in Marker::network(0, 'U', starts, Region::global()).iter().enumerate() {
             (bench.progress)(index as f64 / starts as f64);
@@ -63,6 +75,7 @@ pub fn run(bench: &mut Bench) -> Result<(), Error> {
         ));
     }
     show(&mut bench.sheet, &comparison);
+    third_band::show(&mut bench.sheet);
     ask(&mut bench.sheet, &comparison, letters, cutoff_deg);
     Ok(())
 }

@@ -17,6 +17,7 @@ mod outcome;
 mod question;
 mod sheet;
 mod slips;
+mod third_band;
 mod worksheet;
 
 #[cfg(test)]

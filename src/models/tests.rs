@@ -46,7 +46,10 @@ fn attitude_agrees_with_codes_orbex_file() {
             let under = |law| attitude(law, &now, &((after - before) / 600.0), &SunMoon::at(time).sun_m);
             let may_not_have_switched = law == YawLaw::Qzss1 && under(law).uncertain;
             let axes = under(if may_not_have_switched { YawLaw::Nominal } else { law }).axes;
-            assert!(axes.x.angle(&x).max(axes.y.angle(&y)).to_degrees() < 0.5, "{satellite} at {time}");
+            let misfit_deg = axes.x.angle(&x).max(axes.y.angle(&y)).to_degrees();
+            // GLONASS turns by a degree in four seconds.
+            let limit_deg = if satellite.system == System::Glonass { 1.0 } else { 0.5 };
+            assert!(misfit_deg < limit_deg, "{satellite} at {time}");
             compared += 1;
         }
     }
@@ -102,6 +105,7 @@ fn no_law_jumps_or_turns_faster_than_its_satellite_can() {
         (BeiDou3Cast, 42_164e3, 0.1),
         (BeiDou3Secm, 27_906e3, 0.15),
         (Qzss2, 42_164e3, 0.055),
+        (GlonassM, 25_508e3, 0.25),
     ];
     for (law, radius_m, limit_deg_s) in laws {
         for beta_deg in [0.01, -0.8, 2.0, -3.5, 4.5, 12.0] {
@@ -169,7 +173,7 @@ fn broadcast_orbits_lie_within_metres_of_precise_ones() {
         ["esbc-2020-177/ESBC00DNK_R_20201770000_01D_MN.rnx.gz", "formats/COD0MGXFIN_20201770000_01D_05M_ORB.SP3"];
     let Some(files) = read(&names) else { return };
     let broadcast = Broadcast::new(files.navigation);
-    for system in System::ALL {
+    for system in System::FIXABLE {
         let mut errors_m = vec![];
         for (&satellite, orbit) in files.orbits[0].satellites.iter().filter(|(satellite, _)| satellite.system == system)
         {
@@ -204,4 +208,13 @@ fn the_ionosphere_overhead_is_the_maps_value_and_grows_towards_the_horizon() {
     assert!((2.2..2.9).contains(&slant(time, 90.0, 10.0).unwrap()));
     assert!(slant(time, 180.0, 10.0) > slant(time, 0.0, 10.0));
     assert_eq!(slant(time + 86_400.0, 0.0, 90.0), None);
+}
+
+#[test]
+fn glonass_turns_at_the_edge_of_the_shadow_and_then_holds_its_yaw() {
+    let at = |law, angle_deg: f64| yaw(law, 25_508e3, 2.0, 180.0 + angle_deg).0;
+    assert!(
+        [-5.0, 0.0, 10.0].iter().all(|&angle| (at(YawLaw::GlonassM, angle) - at(YawLaw::Nominal, 14.06)).abs() < 0.1)
+    );
+    assert_eq!(at(YawLaw::GlonassM, -15.0), at(YawLaw::Nominal, -15.0));
 }

@@ -11,6 +11,8 @@ use crate::gnss::{EARTH_ROTATION_RAD_S, System, Vec3};
 const DOUBTFUL_BETA_DEG: f64 = 0.7;
 /// Half the width of the Earth's shadow, seen from the geocentre at the height of GPS.
 const GPS_SHADOW_DEG: f64 = 13.25;
+const GLONASS_SHADOW_DEG: f64 = 14.2;
+const GLONASS_RATE_DEG_S: f64 = 0.25;
 
 /// Earth-fixed unit vectors of the IGS body frame: z to the geocentre, and x on the sunlit side.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,6 +43,7 @@ pub enum YawLaw {
     BeiDou3Secm,
     Qzss1,
     Qzss2,
+    GlonassM,
     /// The x axis along track, as on geostationary satellites.
     OrbitNormal,
     /// Nominal steering for a satellite of unknown type, uncertain wherever a real one might depart from it.
@@ -60,6 +63,7 @@ impl YawLaw {
             "BEIDOU-2I" | "BEIDOU-2M" => Self::BeiDou2,
             "BEIDOU-3I" | "BEIDOU-3M-CAST" | "BEIDOU-3SI-CAST" | "BEIDOU-3SM-CAST" => Self::BeiDou3Cast,
             "BEIDOU-3M-SECM" | "BEIDOU-3SI-SECM" => Self::BeiDou3Secm,
+            "GLONASS-M" | "GLONASS-M+" => Self::GlonassM,
             "QZSS" => Self::Qzss1,
             "QZSS-2A" | "QZSS-2I" => Self::Qzss2,
             "BEIDOU-2G" | "BEIDOU-3G-CAST" | "QZSS-2G" | "QZSS-3G" => Self::OrbitNormal,
@@ -69,7 +73,11 @@ impl YawLaw {
 
     /// For a satellite whose block is not known.
     pub fn of_system(system: System) -> Self {
-        if system == System::Galileo { Self::GalileoFoc } else { Self::Nominal }
+        match system {
+            System::Galileo => Self::GalileoFoc,
+            System::Glonass => Self::GlonassM,
+            _ => Self::Nominal,
+        }
     }
 }
 
@@ -141,10 +149,10 @@ impl Turn {
             // QZSS satellite information, Cabinet Office of Japan. QZS-1 switched on command near β = 20°.
             YawLaw::Qzss1 if beta_deg < 20.0 => return (PI, beta_deg > 17.0),
             YawLaw::Qzss1 => (nominal, beta_deg < 21.0),
-            YawLaw::Qzss2 => {
-                let limit = self.yaw_per_orbit_angle(0.055) * self.angle_rad.abs();
-                (nominal.max(-limit).min(limit), during(2.0, -10.0, 10.0))
-            }
+            YawLaw::Qzss2 => (self.centred(0.055), during(2.0, -10.0, 10.0)),
+            // Dilssner et al. (2011).
+            YawLaw::GlonassM if self.noon => (self.centred(GLONASS_RATE_DEG_S), during(DOUBTFUL_BETA_DEG, -4.0, 4.0)),
+            YawLaw::GlonassM => (self.at_once_in_shadow(), during(DOUBTFUL_BETA_DEG, -14.5, -6.0)),
             YawLaw::OrbitNormal => return (0.0, false),
             YawLaw::Nominal => (nominal, during(4.0, -15.0, 15.0)),
         };
@@ -169,6 +177,22 @@ impl Turn {
             return nominal;
         }
         nominal.min(self.nominal(start_rad) + rate * (self.angle_rad - start_rad))
+    }
+
+    /// Begins early enough that the turn at full rate is half done at noon or midnight.
+    fn centred(&self, yaw_rate_deg_s: f64) -> f64 {
+        let limit = self.yaw_per_orbit_angle(yaw_rate_deg_s) * self.angle_rad.abs();
+        self.nominal(self.angle_rad).max(-limit).min(limit)
+    }
+
+    /// Turns at full rate on entering the Earth's shadow, and then holds the yaw that it needs on leaving it.
+    fn at_once_in_shadow(&self) -> f64 {
+        let exit_rad = (GLONASS_SHADOW_DEG.to_radians().powi(2) - self.beta_rad.powi(2)).max(0.0).sqrt();
+        if self.angle_rad.abs() >= exit_rad {
+            return self.nominal(self.angle_rad);
+        }
+        let turned = self.yaw_per_orbit_angle(GLONASS_RATE_DEG_S) * (self.angle_rad + exit_rad);
+        (self.nominal(-exit_rad) + turned).min(self.nominal(exit_rad))
     }
 
     /// One steady rate from entering the Earth's shadow to leaving it.

@@ -156,6 +156,9 @@ impl Engine {
                 own.note_codes(satellite.rejected & satellite.codes != 0);
             }
             let slips = satellite.rejected & satellite.phases;
+            if let Some(jump_m) = satellite.ionosphere_jump_m(|id| filter.value(id)) {
+                own.ionosphere.allow_for_jump(filter, jump_m);
+            }
             for row in rows(slips) {
                 let guess = satellite.implied_ambiguity(row, |id| filter.value(id));
                 satellite

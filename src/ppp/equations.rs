@@ -69,7 +69,12 @@ pub fn observation_equations(
             let error = own.code_errors.of(band);
             let mut row = Row::from_iter([(ionosphere, g), unit(own.code_errors.offset)]);
             row.extend(states.receiver_biases.code(satellite.group, signal).map(unit));
-            row.extend([biases.code_error, error.multipath].into_iter().flatten().map(unit));
+            row.extend(
+                [states.receiver_biases.channel(carrier), biases.code_error, error.multipath]
+                    .into_iter()
+                    .flatten()
+                    .map(unit),
+            );
             let (value, variance) = ((code - biases.code.value + origin).0, error.variance_m2.unwrap_or(f64::INFINITY));
             (if variance.is_finite() { &mut codes } else { &mut idle_codes })
                 .push((carrier, Equation { own: row, value, variance }));
@@ -114,6 +119,22 @@ impl SatelliteEquations {
     pub fn implied_ambiguity(&self, row: usize, value: impl Fn(StateId) -> f64) -> Metres {
         let Equation { own, value: observed_m, .. } = &self.equations[row];
         Metres(observed_m - self.shared.iter().chain(&own[1..]).map(|&(id, h)| h * value(id)).sum::<f64>())
+    }
+
+    /// Where all phases were rejected: the jump of the ionosphere that would explain them as well as a slip does.
+    pub fn ionosphere_jump_m(&self, value: impl Fn(StateId) -> f64) -> Option<f64> {
+        // Nearly every slip leaves more than this.
+        const FITTING_M: f64 = 0.02;
+        if self.phases.count_ones() < 2 || self.rejected & self.phases != self.phases {
+            return None;
+        }
+        let misfits = rows(self.phases).map(|row| {
+            let ambiguity_m = self.carriers[row].wavelength_m() * value(self.equations[row].own[0].0);
+            (self.carriers[row].ionosphere_factor(), self.implied_ambiguity(row, &value).0 - ambiguity_m)
+        });
+        let misfits: ArrayVec<(f64, f64), MAX_BANDS> = misfits.collect();
+        let jump_m = -misfits.iter().map(|(g, m)| g * m).sum::<f64>() / misfits.iter().map(|(g, _)| g * g).sum::<f64>();
+        misfits.iter().all(|(g, misfit_m)| (misfit_m + g * jump_m).abs() < FITTING_M).then_some(jump_m)
     }
 
     pub fn replace_ambiguity(&mut self, row: usize, ambiguity: StateId) {

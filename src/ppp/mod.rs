@@ -6,6 +6,8 @@ mod ledger;
 mod options;
 mod solution;
 
+mod channels;
+
 mod selection;
 
 mod model;

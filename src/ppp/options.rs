@@ -3,14 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::ledger::Term;
-use crate::gnss::{Error, GpsTime, System};
+use crate::gnss::{Band, Error, GpsTime, System};
 
 /// How to solve. The defaults suit every station.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Options {
-    /// RINEX letters among `EGCJ`; `None` takes every system that the inputs support.
+    /// RINEX letters among `EGCJR`; `None` takes every system that the inputs support.
     pub systems: Option<String>,
     /// The most bands per system; `None` takes all. Two is the clock's own pair where the receiver has it.
     pub bands: Option<usize>,
@@ -57,7 +57,7 @@ impl Options {
         let known = |letter: char| System::from_letter(letter.to_ascii_uppercase()).is_some();
         let problem = match self {
             _ if self.systems.as_ref().is_some_and(|letters| letters.is_empty() || !letters.chars().all(known)) => {
-                "Systems are given by the letters E (Galileo), G (GPS), C (BeiDou) and J (QZSS)."
+                "Systems are given by the letters E (Galileo), G (GPS), C (BeiDou), J (QZSS) and R (GLONASS)."
             }
             _ if self.bands == Some(0) => "At least one band is needed.",
             _ if !(0.0..90.0).contains(&self.cutoff_deg) => "The cutoff must be at least 0 and under 90 degrees.",
@@ -103,4 +103,6 @@ pub struct Experiment {
     pub code_only: bool,
     /// Uses broadcast ephemerides even beside precise products.
     pub broadcast: bool,
+    /// Is passed over, so that the next band takes its place.
+    pub unused_band: Option<Band>,
 }

@@ -6,7 +6,7 @@ use super::selection::Selection;
 use super::solution::Status;
 use crate::formats::records::Observations;
 use crate::gnss::{Error, GpsTime, Satellite, Span, System, Vec3};
-use crate::products::{Calibration, Products, antenna_generation};
+use crate::products::{Products, antenna_generation};
 
 #[derive(Clone, Debug)]
 pub struct Plan<'a> {
@@ -15,11 +15,15 @@ pub struct Plan<'a> {
     pub options: &'a Options,
     pub selection: Selection<'a>,
     pub model: RangeModel<'a>,
+    /// The systems that the products have orbits and antennas for.
+    pub supported: Vec<System>,
     pub single_frequency: bool,
     /// The antenna model that the products were made with, if the antenna file is of another generation.
     pub other_antenna_model: Option<&'a str>,
     /// Whether the phase biases are too. Those estimated with the given antenna file have absorbed the difference.
     pub biases_of_other_antennas: bool,
+    /// Within one generation, the satellites whose offsets changed between the products' release and the antenna file's.
+    pub of_other_release: Vec<Satellite>,
     /// The systems whose phase biases are trusted.
     pub fixable: Vec<System>,
     /// Holds the marker here; only the FCB estimator asks for that.
@@ -53,14 +57,22 @@ impl<'a> Plan<'a> {
         Ok(Self {
             other_antenna_model: made_with.filter(is_other),
             biases_of_other_antennas: leading.or(made_with).filter(is_other).is_some(),
+            of_other_release: match products.biases.phase_sources().next() {
+                // Our own FCBs were estimated with some antenna file, which they name, and absorb any difference.
+                Some(source) if source.clock_file.is_some() && source.antenna_model == products.antenna_model => {
+                    Vec::new()
+                }
+                _ => products.changed_between_releases(selection.span()).into_keys().collect(),
+            },
             station,
             products,
             options,
+            supported: System::ALL.into_iter().filter(supported).collect(),
             single_frequency: System::ALL
                 .into_iter()
                 .filter(supported)
                 .all(|system| selection.bands_of(system).count() < 2),
-            fixable: System::ALL.into_iter().filter(calibrated).filter(|_| fixing).collect(),
+            fixable: System::FIXABLE.into_iter().filter(calibrated).filter(|_| fixing).collect(),
             selection,
             model,
             known_m: None,
@@ -74,16 +86,14 @@ impl<'a> Plan<'a> {
         !self.options.experiment.omitted.is_empty()
     }
 
-    /// Whether a satellite's offset may differ by any amount from the one that its phase biases were made with. Outside
-    /// Galileo, an offset for each band is the maker's, which took the place of an estimate in some generation.
+    /// Whether a satellite's offset may differ by any amount from the one that its phase biases were made with.
     pub fn has_replaced_offset(&self, satellite: Satellite, time: GpsTime) -> bool {
-        let is_makers = |calibration: &Calibration| {
-            let [first, second] = satellite.system.clock_pair().map(|band| calibration.pattern(band).offset_m);
-            first != second
-        };
         self.biases_of_other_antennas
-            && satellite.system != System::Galileo
-            && self.products.antennas.satellite(satellite, time).is_some_and(is_makers)
+            && self
+                .products
+                .antennas
+                .satellite(satellite, time)
+                .is_some_and(|own| own.is_new_in_generation(satellite.system))
     }
 
     /// The status of an epoch that is not fixed.

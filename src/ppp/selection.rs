@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::channels::Channels;
 use super::options::Options;
 use crate::formats::records::{Epoch, Measurement, Observations};
 use crate::gnss::{Band, Error, MAX_BANDS, Metres, Satellite, Span, System};
@@ -34,6 +35,7 @@ pub struct Selection<'a> {
     pub has_phase: bool,
     /// Bands whose phases were written with the opposite sign.
     pub negated: Vec<Band>,
+    pub channels: Channels,
 }
 
 impl<'a> Selection<'a> {
@@ -47,7 +49,7 @@ impl<'a> Selection<'a> {
                     "{files} has no epoch between the chosen start and end: it runs from {} to {} GPS time. Choose times within that.",
                     first.time, last.time
                 ),
-                None => format!("{files} has no observations of GPS, Galileo, BeiDou or QZSS. Use a file that has some."),
+                None => format!("{files} has no observations of GPS, Galileo, BeiDou, QZSS or GLONASS. Use a file that has some."),
             };
             Error::new("no-epochs", message)
         })?;
@@ -64,6 +66,7 @@ impl<'a> Selection<'a> {
             let counts = counts[system as usize];
             let most = counts.into_iter().max().unwrap_or(0);
             let mut bands: Vec<Band> = system.bands().filter(|band| counts[band.index()] > 0).collect();
+            bands.retain(|&band| Some(band) != options.experiment.unused_band);
             // A band that is seldom tracked must not take the place of one that always is.
             bands.sort_by_key(|&band| (10 * counts[band.index()] < most, products.band_rank(band, epochs[0].time)));
             bands.into_iter().take(options.bands.unwrap_or(MAX_BANDS))
@@ -85,7 +88,9 @@ impl<'a> Selection<'a> {
         }
         let mut steps: Vec<f64> = epochs.windows(2).map(|pair| pair[1].time - pair[0].time).collect();
         let interval_s = crate::gnss::median(&mut steps).unwrap_or(30.0);
+        let has_channels = bands.iter().any(|band| band.system() == System::Glonass);
         Ok(Self {
+            channels: if has_channels { Channels::new(epochs, &products.broadcast) } else { Channels::default() },
             epochs,
             bands,
             interval_s,
@@ -104,9 +109,10 @@ impl<'a> Selection<'a> {
     }
 
     fn as_used(&self, measurement: &Measurement) -> Measurement {
-        let mut used = *measurement;
+        let (mut used, channel) = (*measurement, self.channels.of(measurement));
+        used.channel = channel.unwrap_or(0);
         match used.phase() {
-            _ if !self.has_phase || used.half_cycle => used = used.without_phase(),
+            _ if !self.has_phase || used.half_cycle || channel.is_none() => used = used.without_phase(),
             Some((signal, phase)) if self.negated.contains(&signal.band) => used.set_phase(signal.mode, -phase),
             _ => {}
         }

@@ -21,7 +21,11 @@ impl Calibration {
     fn new(antenna: Antenna) -> Option<Self> {
         let mut pattern_of = [[0; MAX_BANDS]; System::ALL.len()];
         for band in System::ALL.into_iter().flat_map(System::bands) {
-            let distance = |other: Band| ((other.frequency_hz() - band.frequency_hz()).abs() as u64, other != band);
+            // Calibrations for GLONASS are averages over its channels, and stand in for no other system's.
+            let is_foreign = |other: Band| other.system() == System::Glonass && band.system() != System::Glonass;
+            let distance = |other: Band| {
+                (is_foreign(other), (other.frequency_hz() - band.frequency_hz()).abs() as u64, other != band)
+            };
             let known = antenna.patterns.iter().enumerate().filter_map(|(i, p)| Some((distance(pattern_band(p)?), i)));
             pattern_of[band.system() as usize][band.index()] = known.min()?.1;
         }

@@ -107,6 +107,7 @@ impl BiasSource {
             let values = match satellite.system {
                 System::Galileo => vec![a, factor(1) * a, a + (factor(2) - 1.0) * b],
                 System::Gps | System::Qzss => vec![a, factor(1) * a],
+                System::Glonass => Vec::new(),
                 // TGD1 and TGD2 are relative to B3I.
                 System::BeiDou => [a, 0.0, b].map(|delay| delay - a * factor(1) / (factor(1) - 1.0)).into(),
             };

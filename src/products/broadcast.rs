@@ -19,12 +19,14 @@ pub struct Broadcast {
     ephemerides: BTreeMap<Satellite, Vec<Ephemeris>>,
     /// Each file's coefficients, with the median time of its ephemerides.
     klobuchar: Vec<(GpsTime, [[f64; 4]; 2])>,
+    channels: Vec<(Satellite, GpsTime, i8)>,
 }
 
 impl Broadcast {
     pub fn new(files: Vec<NavigationFile>) -> Self {
         let mut broadcast = Self::default();
         for mut file in files {
+            broadcast.channels.append(&mut file.channels);
             file.ephemerides.sort_by_key(|ephemeris| ephemeris.toe);
             let time = file.ephemerides.get(file.ephemerides.len() / 2).map(|ephemeris| ephemeris.toe);
             broadcast.klobuchar.extend(file.klobuchar.map(|coefficients| (time.unwrap_or_default(), coefficients)));
@@ -40,13 +42,19 @@ impl Broadcast {
         self.ephemerides.values().flatten()
     }
 
+    /// A GLONASS satellite's frequency channel, from the nearest record within a day.
+    pub fn channel(&self, satellite: Satellite, time: GpsTime) -> Option<i8> {
+        let near = self.channels.iter().filter(|own| own.0 == satellite && (own.1 - time).abs() < 86_400.0);
+        Some(near.min_by_key(|own| (own.1 - time).abs() as u64)?.2)
+    }
+
     /// The nearest healthy ephemeris that is valid at a time. Galileo's F/NAV goes before its I/NAV, since its clock
     /// refers to the same bands as precise clocks do.
     pub fn ephemeris(&self, satellite: Satellite, time: GpsTime) -> Option<&Ephemeris> {
         // Galileo's elements are fitted to the hours after their reference time, and decay quickly before it.
         let (before_s, after_s) = match satellite.system {
             System::Galileo => (1_800.0, 14_400.0),
-            System::Gps | System::BeiDou | System::Qzss => (7_201.0, 7_201.0),
+            _ => (7_201.0, 7_201.0),
         };
         let series = self.ephemerides.get(&satellite)?;
         let first = series.partition_point(|ephemeris| time - ephemeris.toe > after_s);
@@ -89,9 +97,9 @@ pub fn broadcast_state(ephemeris: &Ephemeris, time: GpsTime) -> (Vec3, Vec3, f64
 fn position_m(elements: &Ephemeris, since_toe_s: f64) -> Vec3 {
     let Satellite { system, prn } = elements.satellite;
     let (gm, earth_rate, toe) = match system {
-        System::Gps | System::Qzss => (3.986_005e14, EARTH_ROTATION_RAD_S, elements.toe),
         System::Galileo => (EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, elements.toe),
         System::BeiDou => (EARTH_GM_M3_S2, 7.292_115e-5, elements.toe - GPS_MINUS_BEIDOU_TIME_S),
+        _ => (3.986_005e14, EARTH_ROTATION_RAD_S, elements.toe),
     };
     let (a, e) = (elements.sqrt_a.powi(2), elements.e);
     let mean_anomaly = elements.m0 + ((gm / a.powi(3)).sqrt() + elements.delta_n) * since_toe_s;

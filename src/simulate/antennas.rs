@@ -72,6 +72,6 @@ fn receiver_antenna() -> Antenna {
         svn: String::new(),
         valid: Span::ALWAYS,
         sinex_code: ANTENNA_MODEL.into(),
-        patterns: System::ALL.into_iter().flat_map(System::bands).map(band_pattern).collect(),
+        patterns: System::FIXABLE.into_iter().flat_map(System::bands).map(band_pattern).collect(),
     }
 }

@@ -21,7 +21,7 @@ fn ephemeris(seed: u64, spacecraft: &Spacecraft, hour: GpsTime) -> Ephemeris {
     // Each interface document has constants of its own, and BeiDou time runs 14 s behind.
     let (gm, earth_rotation, lag_s) = match system {
         System::Galileo => (EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, 0.0),
-        System::Gps | System::Qzss => (3.986_005e14, EARTH_ROTATION_RAD_S, 0.0),
+        System::Gps | System::Qzss | System::Glonass => (3.986_005e14, EARTH_ROTATION_RAD_S, 0.0),
         System::BeiDou => (EARTH_GM_M3_S2, 7.292_115e-5, 14.0),
     };
     let toe = hour + lag_s;
@@ -44,7 +44,7 @@ fn ephemeris(seed: u64, spacecraft: &Spacecraft, hour: GpsTime) -> Ephemeris {
     // What the broadcast clock's own signals lag by: B3I alone for BeiDou, E1/E5b for Galileo's I/NAV.
     let (clock_signal_bias_s, group_delays_s) = match system {
         System::Galileo => (code_bias_s(0) - group_delay_s(2), [group_delay_s(1), group_delay_s(2)]),
-        System::Gps | System::Qzss => (0.0, [group_delay_s(1), 0.0]),
+        System::Gps | System::Qzss | System::Glonass => (0.0, [group_delay_s(1), 0.0]),
         System::BeiDou => (code_bias_s(1), [0, 2].map(|index| code_bias_s(index) - code_bias_s(1))),
     };
     let offset_s = spacecraft.clock_s(toe) - clock_signal_bias_s + error_m(1.0) / SPEED_OF_LIGHT_M_S;

@@ -41,7 +41,7 @@ impl Simulation {
     pub fn new(scenario: Scenario) -> Result<Self, Error> {
         scenario.check()?;
         let span = products::orbit_span(&scenario);
-        let systems = System::ALL.into_iter().filter(|system| scenario.systems.contains(system));
+        let systems = System::FIXABLE.into_iter().filter(|system| scenario.systems.contains(system));
         let orbits = systems.flat_map(|system| {
             // From C19 down to C06.
             let lower = if scenario.is_modern(system) { 13 } else { 0 };

@@ -25,6 +25,7 @@ fn layout(system: System) -> Layout {
         System::Gps => (6, 5, 1, 26_559.7, 55.0, 0.008),
         System::BeiDou => (3, 8, 19, 27_906.1, 55.0, 0.0007),
         System::Qzss => (3, 1, 2, 42_164.2, 41.0, 0.075),
+        System::Glonass => (3, 8, 1, 25_508.0, 64.8, 0.001),
     };
     Layout { planes, slots, first_prn, semi_major_axis_m: semi_major_axis_km * 1e3, inclination_deg, eccentricity }
 }

@@ -67,6 +67,7 @@ pub fn published(scenario: &Scenario, fleet: &[Spacecraft]) -> ProductFiles {
     let datum = |day: Span| move |craft: &Spacecraft| craft.clock_datum_s(scenario, day.start);
     let (orbit_span, clock_span) = (orbit_span(scenario), widened(scenario, CLOCK_INTERVAL_S, 1.0));
     let navigation_file = |day: Span| NavigationFile {
+        channels: Vec::new(),
         name: file_name(day.start, "broadcast.rnx"),
         ephemerides: fleet
             .iter()

@@ -49,7 +49,7 @@ struct Moment {
     /// The zenith delay, then the gradients east and north.
     weather_m: [f64; 3],
     /// By system and band: the receiver's code and phase delay.
-    delays_m: [[[f64; 2]; MAX_BANDS]; System::ALL.len()],
+    delays_m: [[[f64; 2]; MAX_BANDS]; System::FIXABLE.len()],
 }
 
 pub struct Receiver<'a> {
@@ -61,7 +61,7 @@ pub struct Receiver<'a> {
     /// A steered clock: an offset and a slow wander, in metres.
     clock: (f64, Wave),
     /// By system and band: code and phase delay, and the code delay's change with the day's temperature.
-    delays: [[([f64; 2], Wave); MAX_BANDS]; System::ALL.len()],
+    delays: [[([f64; 2], Wave); MAX_BANDS]; System::FIXABLE.len()],
     links: Vec<Link<'a>>,
 }
 
@@ -81,7 +81,7 @@ impl<'a> Receiver<'a> {
         let weather = Weather::new(scenario.troposphere, &mut random);
         let clock = (random.uniform(-3e4, 3e4), Wave::new(30.0, 5000.0, &mut random));
         let mut delay = || ([random.normal(2.0), random.uniform(0.0, 0.3)], Wave::new(0.02, 86_400.0, &mut random));
-        let delays = System::ALL.map(|_| [(); MAX_BANDS].map(|()| delay()));
+        let delays = System::FIXABLE.map(|_| [(); MAX_BANDS].map(|()| delay()));
         Self { scenario, marker, ionosphere, model, weather, clock, delays, links: fleet.iter().map(link).collect() }
     }
 

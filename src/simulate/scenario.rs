@@ -121,6 +121,7 @@ impl Scenario {
         let scales = [self.noise, self.multipath, self.ionosphere, self.troposphere, self.product_errors];
         let rules = [
             (!self.systems.is_empty() && self.bands > 0, "choose at least one system and one band"),
+            (!self.systems.contains(&System::Glonass), "leave out GLONASS, which is not simulated"),
             ((1990..2080).contains(&self.start.civil().year), "start between 1990 and 2079"),
             ((0.01..=3600.0).contains(&self.interval_s), "choose an interval from 0.01 to 3600 s"),
             (self.duration_s > 0.0 && self.duration_s <= 31.0 * 86_400.0, "choose a span above zero, up to 31 days"),

@@ -60,7 +60,7 @@ fn a_seed_repeats_and_an_injected_slip_changes_only_its_phase() {
 #[test]
 fn every_system_and_band_solves_across_midnight() {
     let start = "2024-03-01T23:30:00".parse().unwrap();
-    let scenario = Scenario { start, systems: System::ALL.into(), bands: MAX_BANDS, ..Scenario::default() };
+    let scenario = Scenario { start, systems: System::FIXABLE.into(), bands: MAX_BANDS, ..Scenario::default() };
     let products = Simulation::new(scenario.clone()).unwrap().products();
     assert_eq!([products.orbits.len(), products.clocks.len(), products.biases.len()], [2; 3]);
     assert_fixed_within(&solved(scenario, &Marker::default(), &Options::default()), 0.015);
@@ -80,7 +80,7 @@ fn a_moving_station_is_followed() {
 #[test]
 fn broadcast_ranges_miss_the_precise_ones_by_decimetres() {
     let simulation =
-        Simulation::new(Scenario { systems: System::ALL.into(), broadcast: true, ..Scenario::default() }).unwrap();
+        Simulation::new(Scenario { systems: System::FIXABLE.into(), broadcast: true, ..Scenario::default() }).unwrap();
     let marker = Marker::at("ASIA", crate::gnss::Geodetic::from_degrees(20.0, 130.0, 0.0));
     let (observations, products) = (simulation.observe(&marker), Products::new(simulation.products()));
     let epoch = &observations.epochs[50];
@@ -92,7 +92,7 @@ fn broadcast_ranges_miss_the_precise_ones_by_decimetres() {
         let sight = model.line_of_sight(&site, satellite, epoch.time).unwrap();
         sight.ledgers(satellite.system.clock_pair()[0], Default::default(), Default::default())[0].total().0
     };
-    for system in System::ALL {
+    for system in System::FIXABLE {
         let satellites = epoch.measurements.iter().filter(|m| m.band == system.clock_pair()[0]).map(|m| m.satellite);
         let misses: Vec<f64> = satellites.map(|satellite| code_m(true, satellite) - code_m(false, satellite)).collect();
         let rms_m = (misses.iter().map(|miss| miss * miss).sum::<f64>() / misses.len() as f64).sqrt();

@@ -29,7 +29,7 @@ export interface Notice {
 }
 
 export interface Options {
-  /** RINEX letters among `EGCJ`. By default every system that the inputs support. */
+  /** RINEX letters among `EGCJR`. By default every system that the inputs support. */
   systems?: string;
   /** The most bands per system. By default all. */
   bands?: number;

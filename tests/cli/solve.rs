@@ -16,7 +16,7 @@ fn wrong_usage_exits_with_2_and_unusable_input_with_1() {
     fs::write(folder.path().join("station.rnx"), sample("observations-3.rnx")).unwrap();
     let solve = |options: &str| trilane(folder.path(), &format!("solve {options}"), &[]);
     for (options, words) in [
-        ("--systems ER", "Galileo"),
+        ("--systems EX", "Galileo"),
         ("--bands 9", "--bands"),
         ("--ar maybe", "cascade"),
         ("--cutoff -1", "degrees"),

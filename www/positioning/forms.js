@@ -31,7 +31,7 @@ export function readOptions() {
   /** @type {Options} */
   const options = {
     ar: /** @type {Options["ar"]} */ (text("ar")),
-    systems: systems === "EGCJ" ? undefined : systems,
+    systems: systems === "EGCJR" ? undefined : systems,
     bands: number("bands"),
     cutoff_deg: number("cutoff_deg"),
     start: text("start"),

@@ -54,6 +54,8 @@ pub struct NavigationFile {
     pub ephemerides: Vec<Ephemeris>,
     /// GPS's α0-α3 and β0-β3.
     pub klobuchar: Option<[[f64; 4]; 2]>,
+    /// The frequency channel in each GLONASS record, with the record's time. The orbits of those are not read.
+    pub channels: Vec<(Satellite, GpsTime, i8)>,
 }
 
 /// Broadcast Keplerian elements, named as in IS-GPS-200; metres, seconds and radians.

@@ -85,8 +85,10 @@ impl Header {
             self.compact = true;
         } else if let Some(line) = line.labelled("RINEX VERSION / TYPE") {
             self.version = line.words_from(0).number()?;
-            if line.byte(40) == b'C' {
-                self.time_scale = TimeScale::BeiDou;
+            match line.byte(40) {
+                b'C' => self.time_scale = TimeScale::BeiDou,
+                b'R' => self.time_scale = TimeScale::Utc,
+                _ => {}
             }
         } else if let Some(line) = line.labelled("MARKER NAME") {
             self.site.marker_name = text(line.bytes);

@@ -8,7 +8,7 @@ use super::strength::StrengthCensus;
 use crate::formats::log::Log;
 use crate::formats::records::{AntennaSetup, Epoch, Measurement, Observations, Reading, SatelliteId, Site};
 use crate::formats::text::{system_name, usable_systems};
-use crate::gnss::{Error, GpsTime, System};
+use crate::gnss::{Carrier, Error, GpsTime, System};
 
 /// The most measurements (satellites x bands x epochs) in one file: twice a day of four systems at 1 Hz.
 const MAX_MEASUREMENTS: usize = 30_000_000;
@@ -76,7 +76,7 @@ impl Sink for Collector {
             if let Some(db_hz) = strength.and_then(|strength| self.strengths.count(strength)) {
                 measurement.set_cn0(db_hz);
             }
-            measurement.channel = channel.unwrap_or(0);
+            measurement.channel = channel.unwrap_or(Carrier::UNSTATED_CHANNEL);
             self.measurements.push(measurement);
         });
     }

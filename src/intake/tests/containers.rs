@@ -78,7 +78,7 @@ fn a_cut_off_container_gives_what_is_whole() {
         &packed[..packed.len() - 80],
         &zipped[..zipped.len() - 160],
         &tar(files)[..4500],
-        &unix[..unix.len() - 200],
+        &unix[..unix.len() - 203],
         &zeros,
     ] {
         let inputs = read(bytes);

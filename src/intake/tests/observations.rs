@@ -91,7 +91,7 @@ fn strengths_in_other_units_are_no_cn0() {
 fn what_is_left_out_is_named_once() {
     let notices = read(rinex3()).notices;
     assert_eq!(notices.len(), 1);
-    assert!(notices[0].message.ends_with("GLONASS, Galileo C8Q L8Q."), "{notices:?}");
+    assert!(notices[0].message.ends_with("NavIC, Galileo C8Q L8Q."), "{notices:?}");
 }
 
 #[test]

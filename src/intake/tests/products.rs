@@ -191,3 +191,20 @@ fn a_number_cut_in_two_is_never_taken() {
         assert_eq!(warnings(&read(cut)), ["file-cut-off"], "{name}");
     }
 }
+
+#[test]
+fn a_glonass_record_gives_its_channel_in_versions_2_and_3() {
+    let numbers = |last: f64| [1.0, 2.0, 3.0, last].map(|value: f64| format!("{value:19.11E}")).concat();
+    for (kind, opening, indent, number) in [
+        ("     2.11           G: GLONASS NAV DATA", " 2 16  2 13  0 15  0.0", "   ", 252.0),
+        ("     3.04           N: GNSS NAV DATA    R", "R02 2016 02 13 00 15 00", "    ", -4.0),
+    ] {
+        let mut text = format!("{kind:60}RINEX VERSION / TYPE\n{:60}END OF HEADER\n", "");
+        text += &format!("{opening}{}\n", &numbers(0.0)[19..]);
+        text.extend([0.0, number, 0.0].map(|last| format!("{indent}{}\n", numbers(last))));
+        let mut intake = crate::Intake::default();
+        intake.add("glonass.nav", text.as_bytes()).unwrap();
+        let (satellite, time, channel) = intake.finish().products.navigation[0].channels[0];
+        assert_eq!(format!("{satellite} {time} {channel}"), "R02 2016-02-13T00:15:17 -4");
+    }
+}

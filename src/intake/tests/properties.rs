@@ -17,7 +17,7 @@ fn at(step: usize) -> GpsTime {
 }
 
 fn satellite() -> impl Strategy<Value = Satellite> {
-    (select(&System::ALL[..]), 1..=99u8).prop_map(|(system, prn)| Satellite::new(system, prn))
+    (select(&System::FIXABLE[..]), 1..=99u8).prop_map(|(system, prn)| Satellite::new(system, prn))
 }
 
 fn signal() -> impl Strategy<Value = (Satellite, Signal)> {

@@ -41,7 +41,7 @@ fn unrelated_files_are_ignored_not_refused() {
     let mut files =
         vec![b"time,east,north\n0,1,2\n".to_vec(), b"{\"schema\": 1}".into(), b"<?xml version=\"1.0\"?><kml/>".into()];
     files.push(header_line("     3.04           METEOROLOGICAL DATA", "RINEX VERSION / TYPE").into());
-    files.push(header_line("     2.11           G: GLONASS NAV DATA", "RINEX VERSION / TYPE").into());
+    files.push(header_line("     2.11           H: GEO NAV MSG DATA", "RINEX VERSION / TYPE").into());
     // Photographs are as good as random, and must not pass for a receiver's frames.
     files.extend((0..300).map(|_| {
         let mut bytes = vec![0; 10_000];
@@ -59,8 +59,8 @@ fn observations_of_no_use_say_why() {
     let (header, epochs) = split_epochs(&rinex3());
     assert_refused(&header, "file-without-data", "has no observations");
     assert_refused(&header[..400], "file-without-data", "cut off");
-    let glonass = format!("{header}> 2024 02 04 00 00 00.0000000  0  1\n{}\n", epochs[0].lines().nth(2).unwrap());
-    assert_refused(glonass, "no-usable-satellite", "Galileo, GPS");
+    let navic = format!("{header}> 2024 02 04 00 00 00.0000000  0  1\n{}\n", epochs[0].lines().nth(2).unwrap());
+    assert_refused(navic, "no-usable-satellite", "Galileo, GPS");
     assert_refused(with_header(&rinex3(), "", "SYS / # / OBS TYPES"), "no-usable-satellite", "Galileo, GPS");
     assert_refused(
         with_header(&rinex3(), "S    2 C1C L1C", "SYS / # / OBS TYPES"),
@@ -72,7 +72,7 @@ fn observations_of_no_use_say_why() {
 
 #[test]
 fn whole_products_of_other_systems_are_not_called_cut_off() {
-    let of_navic = |name| sample(name).replace("E11", "I01").replace("G05", "I02").replace("R03", "I03");
+    let of_navic = |name| sample(name).replace("E11", "I01").replace("G05", "I02");
     assert_refused(of_navic("orbits.sp3"), "no-usable-satellite", "orbits of NavIC only");
     assert_refused(of_navic("clocks-304.clk"), "no-usable-satellite", "clocks of NavIC only");
 }

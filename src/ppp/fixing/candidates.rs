@@ -58,6 +58,7 @@ fn ambiguities(
         bands: own.ambiguities.seen_at(time).filter_map(ambiguity).collect(),
         has_narrow_lane: !satellite.attitude_uncertain
             && !satellite.clock_is_predicted()
+            && !plan.of_other_release.contains(&satellite.satellite)
             && !plan.has_replaced_offset(satellite.satellite, time),
         bias_sigma: bias_sigma(plan, satellite, own, time),
     };

@@ -7,11 +7,12 @@ use super::fix::Fix;
 use super::holding::Holding;
 use super::lanes::{LaneName, Lanes};
 use super::misfits::Misfits;
+use super::outlook::Outlook;
 use super::status::{Evidence, FEWEST_NARROW_LANES, status, widening};
-use crate::ambiguity::{Floats, Verdicts, fits, fix_by_posterior, fix_by_ratio, fix_by_rounding};
-use crate::gnss::{GpsTime, Satellite};
+use crate::ambiguity::{Floats, Verdicts, fits, fix_by_ratio, fix_by_rounding, fix_despite_outliers};
+use crate::gnss::{GpsTime, Satellite, median};
 use crate::kalman::Kalman;
-use crate::ppp::model::ReducedEpoch;
+use crate::ppp::model::{ReducedEpoch, SPARSE_CLOCK_S};
 use crate::ppp::options::Fixing;
 use crate::ppp::plan::Plan;
 use crate::ppp::solution::{LaneFix, Status};
@@ -19,6 +20,8 @@ use crate::ppp::states::States;
 
 /// The posterior probability of other integers at which a lane is still accepted.
 const RISK: f64 = 5e-3;
+/// That a lane is no integer, as where a satellite's antenna offset or bias is wrong.
+const OUTLIER_ODDS: f64 = 0.03;
 /// While the same arcs keep fitting their integers, the lanes left open are searched this often.
 const SEARCH_SPACING_S: f64 = 120.0;
 
@@ -42,6 +45,8 @@ struct Search {
 pub struct Fixer {
     pub holding: Holding,
     pub misfits: Misfits,
+    /// Of the last epoch, unless it was fixed.
+    pub outlook: Option<Outlook>,
     /// The last search, if the position has been fixed since.
     search: Option<Search>,
     /// The last epoch's accepted narrow lanes and its misfits.
@@ -81,7 +86,8 @@ impl Fixer {
         self.last = (fix.narrow_lanes().map(|lane| lane.name).collect(), fix.misfits().collect());
         let evidence = Evidence {
             narrow_lanes: self.last.0.len(),
-            steady_lanes: self.holding.steady_lanes(&fix),
+            // The errors of sparse clocks last for minutes, so there a steady integer proves nothing.
+            steady_lanes: if epoch.clock_spacing_s() > SPARSE_CLOCK_S { 0 } else { self.holding.steady_lanes(&fix) },
             misfits: self.misfits.unexcused(&fix),
             is_bad_spell: self.misfits.is_bad_spell(),
         };
@@ -106,6 +112,11 @@ impl Fixer {
         }
         fix.covariance *= widening(variance_factor, status == Status::Fixed);
         self.holding.remember(&fix, elapsed_s);
+        self.outlook = (status != Status::Fixed).then(|| {
+            let arcs = states.satellites.values().flat_map(|own| own.ambiguities.seen_at(epoch.time));
+            let age_s = median(&mut arcs.map(|arc| epoch.time - arc.started).collect::<Vec<_>>());
+            Outlook { lanes, floats, observed_s: age_s.unwrap_or(0.0) + plan.selection.interval_s }
+        });
         Judged { fix, status, is_contradicted: evidence.is_contradicted() }
     }
 
@@ -118,7 +129,7 @@ impl Fixer {
             Fixing::Cascade => {
                 cascade(&eligible.iter().map(|&i| lanes.lanes[i].name).collect::<Vec<_>>(), floats.subset(&eligible))
             }
-            _ => fix_by_posterior(floats.subset(&eligible), RISK),
+            _ => fix_despite_outliers(floats.subset(&eligible), RISK, OUTLIER_ODDS),
         };
         let mut verdicts = vec![None; floats.len()];
         eligible.into_iter().zip(found).for_each(|(i, verdict)| verdicts[i] = verdict);

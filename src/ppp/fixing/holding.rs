@@ -19,6 +19,8 @@ struct Hold {
     arc: ArcId,
     /// The narrow lane as it was last accepted; `None` if the satellite was the reference.
     lane: Option<FixedLane>,
+    /// At the last epoch.
+    is_accepted: bool,
     /// For how long that integer has been accepted, and for how long in a fixed position.
     steady_s: f64,
     held_s: f64,
@@ -44,19 +46,20 @@ impl Holding {
         };
         let mut changed_references = Vec::new();
         for &(satellite, arc) in arcs {
-            let fresh = Hold { arc, lane: None, steady_s: 0.0, held_s: 0.0 };
+            let fresh = Hold { arc, lane: None, is_accepted: false, steady_s: 0.0, held_s: 0.0 };
             let hold = self.holds.entry(satellite).or_insert(fresh.clone());
             if fix.lane_of(satellite) != LaneFix::Narrow {
-                hold.steady_s = 0.0;
+                (hold.is_accepted, hold.steady_s) = (false, 0.0);
                 continue;
             }
             let changed = hold.lane.as_ref().filter(|lane| hold.arc == arc && has_changed(lane));
             changed_references.extend(changed.map(|lane| lane.name.reference));
             if hold.arc != arc || changed.is_some() {
                 *hold = fresh;
-            } else {
+            } else if hold.is_accepted {
                 hold.steady_s += elapsed_s;
             }
+            hold.is_accepted = true;
             hold.lane = fix.narrow_lanes().find(|lane| lane.name.satellite == satellite).cloned();
         }
         // Where several lanes changed, it may have been their reference that did.

@@ -6,6 +6,7 @@ mod fixer;
 mod holding;
 mod lanes;
 mod misfits;
+mod outlook;
 mod repair;
 mod status;
 

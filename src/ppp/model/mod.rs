@@ -11,5 +11,5 @@ mod sky;
 pub use code_fix::{CodeFix, code_fix, time_tag_offset_s};
 pub use ephemerides::{ClockOrigin, Unusable};
 pub use range::{LineOfSight, RangeModel};
-pub use reduction::{ReducedEpoch, ReducedSatellite, ReducedSignal, Reducer};
+pub use reduction::{ReducedEpoch, ReducedSatellite, ReducedSignal, Reducer, SPARSE_CLOCK_S};
 pub use sky::Sky;

@@ -73,6 +73,17 @@ pub struct ReducedEpoch<'a> {
     pub unusable: Vec<(Satellite, Unusable)>,
 }
 
+/// Clocks that are sampled less often than this are too coarse for most fixes.
+pub const SPARSE_CLOCK_S: f64 = 600.0;
+
+impl ReducedEpoch<'_> {
+    /// The spacing of the samples of the best satellite clock; zero for broadcast clocks.
+    pub fn clock_spacing_s(&self) -> f64 {
+        let clocks = self.satellites.iter().filter_map(|own| own.clock_origin.segment());
+        clocks.map(|clock| clock.length_s()).reduce(f64::min).unwrap_or(0.0)
+    }
+}
+
 /// Reduces one epoch after another.
 #[derive(Clone, Debug)]
 pub struct Reducer<'a> {

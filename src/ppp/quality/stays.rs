@@ -48,10 +48,10 @@ fn best(segments: &[Segment]) -> Option<&Segment> {
 }
 
 /// How many of the `later` segments belong to the stay that `best` stands for and that has lasted until `end`.
-fn joining(best: &Segment, end: GpsTime, later: &[Segment]) -> Option<usize> {
+fn joining(best: &Segment, end: GpsTime, later: &[Segment], lapse_s: f64) -> Option<usize> {
     const WOBBLE_M: f64 = 0.3;
     let mut moved_m = Vec3::zeros();
-    for (i, segment) in later.iter().enumerate().take_while(|(i, own)| *i == 0 || own.start - end < LAPSE_S) {
+    for (i, segment) in later.iter().enumerate().take_while(|(i, own)| *i == 0 || own.start - end < lapse_s) {
         if let Link::Moved(step_m) = segment.link {
             moved_m += step_m;
             if moved_m.norm() > WOBBLE_M || i > 2 {
@@ -67,12 +67,13 @@ fn joining(best: &Segment, end: GpsTime, later: &[Segment]) -> Option<usize> {
     None
 }
 
-/// The spans in which the antenna stood, each from its first to its last epoch.
-pub fn find_stays(segments: &[Segment]) -> Vec<Span> {
+/// The spans in which the antenna stood, each from its first to its last epoch. A satellite's interpolated
+/// clock can stray for as long as `clock_spacing_s`.
+pub fn find_stays(segments: &[Segment], clock_spacing_s: f64) -> Vec<Span> {
     let (mut stays, mut rest) = (Vec::new(), segments);
     while let Some(mut leading) = rest.first() {
         let mut count = 1;
-        while let Some(more) = joining(leading, rest[count - 1].end, &rest[count..]) {
+        while let Some(more) = joining(leading, rest[count - 1].end, &rest[count..], LAPSE_S.max(clock_spacing_s)) {
             let challenger = best(&rest[count..count + more]).filter(|own| own.is_redundant);
             leading = challenger
                 .filter(|own| !leading.is_redundant || own.covariance.trace() < leading.covariance.trace())

@@ -152,7 +152,7 @@ fn segment(minutes: [f64; 2], link: Link, east_m: f64, sigma_m: f64) -> Segment 
 }
 
 fn stay_minutes(segments: &[Segment]) -> Vec<[f64; 2]> {
-    find_stays(segments).iter().map(|stay| [stay.start, stay.end].map(|time| (time - at(0.0)) / 60.0)).collect()
+    find_stays(segments, 30.0).iter().map(|stay| [stay.start, stay.end].map(|time| (time - at(0.0)) / 60.0)).collect()
 }
 
 #[test]

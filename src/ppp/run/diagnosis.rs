@@ -4,6 +4,7 @@ use super::pass::Pass;
 use crate::formats::records::Epoch;
 use crate::gnss::{Band, Notice, median};
 use crate::ppp::model::{Sky, time_tag_offset_s};
+use crate::ppp::options::Mode;
 use crate::ppp::plan::Plan;
 
 /// The checks before a run look at this many of its first epochs.
@@ -36,7 +37,7 @@ fn is_negated(epochs: &[Epoch], band: Band) -> bool {
         for now in pair[1].measurements.iter().filter(|own| own.band == band) {
             let then = pair[0].measurements.iter().find(|own| own.band == band && own.satellite == now.satellite);
             let changes = then.and_then(|then| {
-                let phase = now.carrier().metres(now.phase()?.1 - then.phase()?.1);
+                let phase = band.metres(now.phase()?.1 - then.phase()?.1);
                 Some(((now.code()?.1 - then.code()?.1).0, phase.0))
             });
             if let Some((code_m, phase_m)) = changes.filter(|(code_m, _)| code_m.abs() > 10.0) {
@@ -49,18 +50,14 @@ fn is_negated(epochs: &[Epoch], band: Band) -> bool {
 }
 
 /// Whether a pass found an error of the time tags that is certain and matters.
-pub fn tags_are_off(Pass { engine, .. }: &Pass) -> bool {
+pub fn tags_are_off(plan: &Plan, Pass { engine, .. }: &Pass) -> bool {
     // This moves a position by a centimetre.
     const HARMLESS_S: f64 = 2.5e-5;
     // Wrong tags widen the sigmas themselves, so only so much of that counts against them.
     const MOST_WIDENING: f64 = 25.0;
-    engine.states.time_tag.observed_error_s(&engine.filter).is_some_and(|(error_s, sigma_s)| {
-        error_s.abs()
-            > HARMLESS_S.max(
-                5.0 * sigma_s
-                    * engine.variance_factor(true).max(engine.variance_factor(false)).min(MOST_WIDENING).sqrt(),
-            )
-    })
+    let widening = engine.variance_factor(plan.options.mode == Mode::Static).min(MOST_WIDENING).sqrt();
+    let error = engine.states.time_tag.observed_error_s(&engine.filter);
+    error.is_some_and(|(error_s, sigma_s)| error_s.abs() > HARMLESS_S.max(6.0 * sigma_s * widening))
 }
 
 /// Tells of the offset that a pass with doubted time tags found.

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::phrases::{count, list, satellites, span};
 use super::tally::Tally;
 use crate::gnss::{Error, Notice, Satellite, Span, System};
+use crate::ppp::channels::Origin;
 use crate::ppp::model::Unusable;
 use crate::ppp::plan::Plan;
 use crate::ppp::solution::Status;
@@ -28,6 +29,7 @@ pub fn notices(plan: &Plan, tally: &Tally, misfitting: &BTreeSet<Satellite>) -> 
         );
         all.push(Notice::note("satellite-misfits", message));
     }
+    channels(plan, tally, &mut all);
     code_biases(tally, &mut all);
     models(plan, tally, &mut all);
     screening(plan, tally, &mut all);
@@ -138,6 +140,7 @@ fn coverage(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
         let dropped = |why| tally.unusable.keys().any(|key| key.0 == why && key.1.system == system);
         let cause = match () {
             () if plan.selection.bands_of(system).next().is_none() => "the observations have none of its satellites",
+            () if system == System::Glonass && !precise => "Trilane does not read its broadcast orbits",
             () if dropped(Unusable::NoAntenna) => "the antenna file lacks its satellites",
             () if dropped(Unusable::NoOrbit) || dropped(Unusable::NoClock) || dropped(Unusable::NoEphemeris) => {
                 "the orbits or clocks lack its satellites"
@@ -229,6 +232,14 @@ fn antennas(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
 }
 
 fn phase_biases(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
+    if tally.used.iter().all(|own| own.system == System::Glonass) {
+        let message = "GLONASS satellites send on different frequencies, so their ambiguities are not fixed. Add another system to fix.";
+        return all.push(Notice::warning("glonass-stays-float", message));
+    }
+    if tally.used.iter().all(|own| !plan.fixable.contains(&own.system)) {
+        // Their biases were set aside, which has a warning of its own.
+        return;
+    }
     if tally.with_phase_bias.is_empty() {
         let message = format!(
             "No usable phase biases cover these satellites on {}, so the solution is float. Add the Bias-SINEX (OSB) or FCB file \
@@ -257,6 +268,26 @@ fn phase_biases(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
         let message =
             format!("No product has a phase bias for {band}, so it is derived from E5a's and the two code biases.");
         all.push(Notice::note("phase-bias-derived", message));
+    }
+}
+
+fn channels(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
+    for (origin, code, text) in [
+        (Origin::Inferred, "channels-inferred", "are in no file, and were inferred from the phases against the codes"),
+        (
+            Origin::Corrected,
+            "channels-corrected",
+            "are wrong in the files, and were inferred from the phases against the codes",
+        ),
+        (
+            Origin::Unknown,
+            "channels-unknown",
+            "are unknown, so their phases are left out. A navigation file would give them",
+        ),
+    ] {
+        let own = satellites(plan.selection.channels.with(origin).filter(|own| tally.used.contains(own)));
+        let applies = plan.selection.has_phase && !own.is_empty();
+        all.extend(applies.then(|| Notice::note(code, format!("The frequency channels of {own} {text}."))));
     }
 }
 

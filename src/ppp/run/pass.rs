@@ -37,6 +37,8 @@ pub struct Pass<'a> {
     pub log: Log<'a>,
     pub tally: Tally,
     last_detailed: Option<GpsTime>,
+    /// The widest spacing of clock samples that all of an epoch's satellites had.
+    clock_spacing_s: f64,
 }
 
 /// The pass that counts, with what the passes found of the antenna's movements.
@@ -59,7 +61,7 @@ pub fn forward<'a>(plan: &'a Plan<'a>, keeps_log: bool, progress: &mut dyn FnMut
         Mode::Static => Motion::Unknown,
     };
     let first = Pass::run(plan, &motion, keeps_log, progress);
-    let stays = find_stays(&first.segments);
+    let stays = find_stays(&first.segments, first.clock_spacing_s);
     let moves = first.segments.iter().filter(|own| matches!(own.link, Link::Moved(_))).map(|own| own.start).collect();
     if first.segments.len() <= 1 || stays.is_empty() {
         return Passes { pass: first, stays, moves };
@@ -82,6 +84,7 @@ impl<'a> Pass<'a> {
             log: Log::default(),
             tally: Tally::default(),
             last_detailed: None,
+            clock_spacing_s: 0.0,
         };
         for (index, raw) in plan.selection.epochs.iter().enumerate() {
             if index % 32 == 0 {
@@ -106,6 +109,7 @@ impl<'a> Pass<'a> {
                     pass.tally.add_step(plan, &epoch.reduced, &pass.engine.states, &step, new_product);
                     let (entry, anchor) = pass.record(raw.time, &epoch, &step, is_redundant);
                     if *motion != Motion::Kinematic {
+                        pass.clock_spacing_s = pass.clock_spacing_s.max(epoch.reduced.clock_spacing_s());
                         pass.follow_segments(&anchor, link, is_redundant);
                     }
                     router.set_anchor(anchor, step.estimate.status == Status::Fixed);

@@ -31,7 +31,7 @@ pub fn solve(
         if passes.pass.testimonies.is_empty() {
             return Err(nothing_solved(&plan, &passes.pass.tally));
         }
-        match (tags, tags_are_off(&passes.pass)) {
+        match (tags, tags_are_off(&plan, &passes.pass)) {
             (Tags::Trusted, true) => {
                 (tags, plan.time_tag_offset_s) = (Tags::OnTrial, Some(0.0));
                 continue;
@@ -130,7 +130,8 @@ fn conclude(
     warnings.extend(misfitting.iter().map(|&(system, share)| fit.misfitting_lanes(plan, system, share)));
     warnings.extend(notices(plan, &tally, &engine.fixer.misfits.named));
     if position.status == Status::Float && !tally.with_phase_bias.is_empty() && !(is_static && stays.is_empty()) {
-        warnings.push(fit.not_fixed(testimonies.last().is_some_and(|last| last.is_contradicted)));
+        let further_s = engine.fixer.outlook.as_ref().and_then(|outlook| outlook.further_s());
+        warnings.push(fit.not_fixed(testimonies.last().is_some_and(|last| last.is_contradicted), further_s));
     }
     warnings.sort_by_key(|notice| notice.severity);
     warnings.dedup();

@@ -6,7 +6,7 @@ use super::router::Route;
 use crate::formats::records::Epoch;
 use crate::gnss::{Band, GpsTime, Satellite, Signal, Span};
 use crate::ppp::engine::Step;
-use crate::ppp::model::{ReducedEpoch, ReducedSatellite, Unusable};
+use crate::ppp::model::{ReducedEpoch, ReducedSatellite, SPARSE_CLOCK_S, Unusable};
 use crate::ppp::plan::Plan;
 use crate::ppp::states::States;
 use crate::products::CodeBiasOrigin;
@@ -78,7 +78,6 @@ impl Tally {
     }
 
     pub fn add_step(&mut self, plan: &Plan, epoch: &ReducedEpoch, states: &States, step: &Step, new_product: bool) {
-        const SPARSE_CLOCK_S: f64 = 600.0;
         let elapsed_s = self.last_step.replace(epoch.time).map_or(plan.selection.interval_s, |last| epoch.time - last);
         let elapsed_s = elapsed_s.min(plan.selection.interval_s.max(30.0));
         self.product_changes.extend(new_product.then_some(epoch.time));

@@ -1,5 +1,6 @@
 //! One plain verdict on the data, and the likely cause where they are poor.
 
+use super::phrases::count;
 use super::tally::Tally;
 use crate::gnss::{Notice, System};
 use crate::ppp::plan::Plan;
@@ -165,12 +166,23 @@ impl Fit {
         }
     }
 
-    /// For a run that had phase biases and ends float.
-    pub fn not_fixed(&self, is_contradicted: bool) -> Notice {
+    /// For a run that had phase biases and ends float. `further_s` is how much longer it would have needed.
+    pub fn not_fixed(&self, is_contradicted: bool, further_s: Option<f64>) -> Notice {
+        let remedy = match further_s.map(|seconds| (seconds / 60.0).ceil()) {
+            Some(minutes @ ..=10.0) => {
+                format!("Roughly {} more would probably have fixed it", count(minutes as usize, "minute"))
+            }
+            Some(minutes @ ..=90.0) => {
+                format!("Roughly {} minutes more would probably have fixed it", 5.0 * (minutes / 5.0).round())
+            }
+            _ => "More time or more satellites would help".into(),
+        };
         let message = match self.hindrance() {
             Some(cause) => format!("The solution ends float, most likely because {cause}."),
-            None if is_contradicted => "The solution ends float: at its end too many narrow lanes lie far from integers.".into(),
-            None => "The solution ends float: too few narrow lanes passed validation. More time or more satellites would help.".into(),
+            None if is_contradicted => {
+                "The solution ends float: at its end too many narrow lanes lie far from integers.".into()
+            }
+            None => format!("The solution ends float: too few narrow lanes passed validation. {remedy}."),
         };
         Notice::warning("not-fixed", message)
     }

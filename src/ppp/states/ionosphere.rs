@@ -74,6 +74,13 @@ impl Ionosphere {
         self.trend.learn(now_m - before_m, elapsed_s);
     }
 
+    /// Without this, new ambiguities would take up a sudden disturbance, and be precise and wrong for good.
+    pub fn allow_for_jump(&mut self, filter: &mut Kalman, jump_m: f64) {
+        const ONSET_S: f64 = 120.0;
+        filter.propagate(self.state, 1.0, jump_m * jump_m);
+        self.trend.scatter_m2_s = self.trend.scatter_m2_s.max(jump_m * jump_m / ONSET_S);
+    }
+
     /// A step of a code bias looks like a step of the ionosphere about three times as large.
     pub fn allow_for_bias_step(&self, filter: &mut Kalman, step_m: f64) {
         filter.propagate(self.state, 1.0, (3.0 * step_m).powi(2));
