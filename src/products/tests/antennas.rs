@@ -55,18 +55,21 @@ fn of_two_releases_the_one_nearest_to_the_products_gives_the_satellites() {
 #[test]
 fn releases_of_one_frame_are_warned_of_only_where_offsets_changed() {
     let used = ["E02", "G03", "G28", "C23", "J02"].map(satellite);
-    let notice = |names: &[&str], date| Some(products(names)?.antenna_release_notice(used, first_hour(date)));
+    let notice = |names: &[&str], used: &[Satellite], date| {
+        Some(products(names)?.antenna_release_notice(used.iter().copied(), first_hour(date)))
+    };
     let grg = "field/bor1-grg-2024-035/GRG0MGXFIN_20240350000_01D_05M_ORB.SP3";
     let code = "bor1-2024-035/COD0OPSFIN_20240350000_01D_05M_ORB.SP3";
-    for (names, parts) in [
-        ([grg, ANTENNAS_2026], ["of C23, J02 changed", "Use igs20_2290.atx"]),
-        ([code, ANTENNAS], ["of G28 changed", "up to igs20_2300.atx"]),
+    for (names, used, parts) in [
+        ([grg, ANTENNAS_2026], &used[..], ["of C23, J02 changed", "Use igs20_2290.atx"]),
+        // CODE's series has neither BeiDou nor QZSS, though a whole antenna file does.
+        ([code, ANTENNAS], &used[..3], ["of G28 changed", "up to igs20_2300.atx"]),
     ] {
-        let Some(notice) = notice(&names, "2024-02-04") else { return };
+        let Some(notice) = notice(&names, used, "2024-02-04") else { return };
         let message = notice.unwrap().message;
         assert!(parts.iter().all(|part| message.contains(part)), "{message}");
     }
-    assert_eq!(notice(&[ORBITS_2026, ANTENNAS_2026], "2026-05-01").flatten(), None);
+    assert_eq!(notice(&[ORBITS_2026, ANTENNAS_2026], &used, "2026-05-01").flatten(), None);
 }
 
 #[test]
