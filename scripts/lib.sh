@@ -104,3 +104,13 @@ need_checkers() {
   fi
   PATH=$venv/bin:$PATH
 }
+
+# Downloads the real data into the cache, unless the user keeps it elsewhere. The tests can do without it.
+want_data() {
+  [ -z "${TRILANE_DATA:-}${TRILANE_REQUIRE_DATA+set}" ] && [ ! -d ../shared/data ] || return 0
+  export TRILANE_DATA=$cache/data
+  [ -z "${TRILANE_OFFLINE:-}" ] || return 0
+  need python3:python3
+  step "Getting the real data (over 100 MB, once; TRILANE_OFFLINE=1 leaves this out)"
+  scripts/get-data >&2 || step "Going on without the sets that are missing"
+}

@@ -321,3 +321,27 @@ fn get_data_gives_up_at_once_on_a_host_that_does_not_answer() {
     run.failed(1, "files are missing");
     assert!(connections.load(Ordering::SeqCst) == 6 && names_in(folder.path()).is_empty());
 }
+
+#[test]
+fn the_test_script_asks_for_the_data_only_where_the_user_has_none() {
+    let (archive, folder) = (Archive::start(), tempdir().unwrap());
+    let checkout = folder.path().join("checkout");
+    for path in ["scripts/lib.sh", "scripts/get-data", "scripts/field_files.tsv", "src/catalogue/public_files.tsv"] {
+        fs::create_dir_all(checkout.join(path).parent().unwrap()).unwrap();
+        fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join(path), checkout.join(path)).unwrap();
+    }
+    let chosen_folder = |settings: &[(&str, &str)]| {
+        let mut shell = Command::new("bash");
+        shell.args(["-c", "source scripts/lib.sh; want_data; echo ${TRILANE_DATA:-}"]).current_dir(&checkout);
+        shell.env_clear().env("PATH", std::env::var_os("PATH").unwrap()).env("HOME", folder.path());
+        Run::of(shell.env("TRILANE_VIA", &archive.http).envs(settings.iter().copied())).succeeded().stdout
+    };
+    let cached = format!("{}/.cache/trilane/data\n", folder.path().display());
+    assert_eq!(chosen_folder(&[("TRILANE_DATA", "own")]), "own\n");
+    assert_eq!(chosen_folder(&[("TRILANE_REQUIRE_DATA", "1")]), "\n");
+    assert_eq!(chosen_folder(&[("TRILANE_OFFLINE", "1")]), cached);
+    assert_eq!(archive.asked(""), 0);
+    // The archive has none of the files, and the tests go on without them.
+    assert_eq!(chosen_folder(&[]), cached);
+    assert!(archive.asked("ESBC00DNK") > 0 && archive.asked("hers0010") > 0);
+}
