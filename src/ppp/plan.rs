@@ -15,8 +15,6 @@ pub struct Plan<'a> {
     pub options: &'a Options,
     pub selection: Selection<'a>,
     pub model: RangeModel<'a>,
-    /// The systems that the products have orbits and antennas for.
-    pub supported: Vec<System>,
     pub single_frequency: bool,
     /// The antenna model that the products were made with, if the antenna file is of another generation.
     pub other_antenna_model: Option<&'a str>,
@@ -37,7 +35,7 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(station: &'a Observations, products: &'a Products, options: &'a Options) -> Result<Self, Error> {
         options.validate()?;
-        let selection = Selection::new(station, products, options)?;
+        let mut selection = Selection::new(station, products, options)?;
         let mut model = RangeModel::new(products, station, options);
         model.ephemerides.broadcast |= needs_broadcast(station, products, selection.span())?;
         let calibrated = |&system: &System| products.antennas.has_satellites_of(system);
@@ -48,6 +46,10 @@ impl<'a> Plan<'a> {
                     && (calibrated(system) || !products.antennas.has_satellites())
             }
         };
+        // Where no system is left, the run goes ahead to find out what each satellite lacks.
+        if selection.bands.iter().any(|band| supported(&band.system())) {
+            selection.unsupported = System::ALL.into_iter().filter(|system| !supported(system)).collect();
+        }
         let fixing = options.ar != Fixing::Off && !model.ephemerides.broadcast;
         let clocks = products.clock_files.iter().filter(|file| file.span.overlaps(selection.span()));
         let made_with = clocks.filter_map(|file| file.antenna_model.as_deref()).next();
@@ -67,7 +69,7 @@ impl<'a> Plan<'a> {
             station,
             products,
             options,
-            supported: System::ALL.into_iter().filter(supported).collect(),
+
             single_frequency: System::ALL
                 .into_iter()
                 .filter(supported)

@@ -36,6 +36,8 @@ pub struct Selection<'a> {
     /// Bands whose phases were written with the opposite sign.
     pub negated: Vec<Band>,
     pub channels: Channels,
+    /// Systems that the products have no orbits or antennas for.
+    pub unsupported: Vec<System>,
 }
 
 impl<'a> Selection<'a> {
@@ -96,6 +98,7 @@ impl<'a> Selection<'a> {
             interval_s,
             has_phase: has_phase && !options.experiment.code_only,
             negated: Vec::new(),
+            unsupported: Vec::new(),
         })
     }
 
@@ -120,15 +123,17 @@ impl<'a> Selection<'a> {
     }
 
     pub fn observed(&self, epoch: &Epoch) -> Vec<Observed> {
-        let satellites = epoch.measurements.chunk_by(|a, b| a.satellite == b.satellite).map(|own| Observed {
-            satellite: own[0].satellite,
-            measurements: own
-                .iter()
-                .filter(|m| self.bands.contains(&m.band))
-                .take(MAX_BANDS)
-                .map(|m| self.as_used(m))
-                .collect(),
-        });
+        let satellites = epoch.measurements.chunk_by(|a, b| a.satellite == b.satellite);
+        let satellites =
+            satellites.filter(|own| !self.unsupported.contains(&own[0].satellite.system)).map(|own| Observed {
+                satellite: own[0].satellite,
+                measurements: own
+                    .iter()
+                    .filter(|m| self.bands.contains(&m.band))
+                    .take(MAX_BANDS)
+                    .map(|m| self.as_used(m))
+                    .collect(),
+            });
         satellites.filter(|observed| !observed.measurements.is_empty()).collect()
     }
 }

@@ -24,6 +24,8 @@ const RISK: f64 = 5e-3;
 const OUTLIER_ODDS: f64 = 0.03;
 /// While the same arcs keep fitting their integers, the lanes left open are searched this often.
 const SEARCH_SPACING_S: f64 = 120.0;
+/// Where many integers have long held, a further one adds little and an outlier cannot overturn them.
+const SETTLED_SEARCH_SPACING_S: f64 = 300.0;
 
 /// An epoch's estimate with the status that it has earned.
 #[derive(Clone, Debug)]
@@ -70,11 +72,17 @@ impl Fixer {
             Fix::new(filter, &reported, &lanes, &floats, verdicts).unwrap_or_else(|| Fix::float(filter, &reported))
         };
 
-        let standing = self.search.take().filter(|last| last.still_holds(epoch.time, &lanes, &floats));
+        let is_settled = self.search.is_some() && self.holding.long_held_lanes() >= 2 * FEWEST_NARROW_LANES;
+        let spacing_s = if is_settled { SETTLED_SEARCH_SPACING_S } else { SEARCH_SPACING_S };
+        let standing = self
+            .search
+            .take()
+            .filter(|last| epoch.time - last.time < spacing_s - 0.01 && last.still_holds(&lanes, &floats));
         let standing = standing.map(|last| (given(&last.verdicts), last));
         let (mut fix, search) =
             standing.filter(|(fix, _)| fits(fix.squared_norm, fix.lanes.len())).unwrap_or_else(|| {
-                let verdicts = self.search(plan.options.ar, &lanes, &floats);
+                let verdicts =
+                    self.search(plan.options.ar, &lanes, &floats, if is_settled { 0.0 } else { OUTLIER_ODDS });
                 (given(&verdicts), Search { time: epoch.time, lanes: lanes.clone(), verdicts })
             });
 
@@ -120,7 +128,7 @@ impl Fixer {
         Judged { fix, status, is_contradicted: evidence.is_contradicted() }
     }
 
-    fn search(&self, method: Fixing, lanes: &Lanes, floats: &Floats) -> Verdicts {
+    fn search(&self, method: Fixing, lanes: &Lanes, floats: &Floats, outlier_odds: f64) -> Verdicts {
         // A suspect's wide lanes are still fixed, or its narrow lane would be too vague to be watched.
         let is_left_out = |name: LaneName| name.kind == LaneFix::Narrow && self.misfits.is_suspect(name.satellite);
         let is_eligible = |&i: &usize| !is_left_out(lanes.lanes[i].name);
@@ -129,7 +137,7 @@ impl Fixer {
             Fixing::Cascade => {
                 cascade(&eligible.iter().map(|&i| lanes.lanes[i].name).collect::<Vec<_>>(), floats.subset(&eligible))
             }
-            _ => fix_despite_outliers(floats.subset(&eligible), RISK, OUTLIER_ODDS),
+            _ => fix_despite_outliers(floats.subset(&eligible), RISK, outlier_odds),
         };
         let mut verdicts = vec![None; floats.len()];
         eligible.into_iter().zip(found).for_each(|(i, verdict)| verdicts[i] = verdict);
@@ -146,12 +154,10 @@ impl Fixer {
 }
 
 impl Search {
-    fn still_holds(&self, time: GpsTime, lanes: &Lanes, floats: &Floats) -> bool {
+    fn still_holds(&self, lanes: &Lanes, floats: &Floats) -> bool {
         let is_near =
             |(verdict, value): (&Option<f64>, &f64)| verdict.is_none_or(|integer| (value - integer).abs() < 0.25);
-        time - self.time < SEARCH_SPACING_S - 0.01
-            && lanes.are_those_of(&self.lanes)
-            && self.verdicts.iter().zip(&floats.values).all(is_near)
+        lanes.are_those_of(&self.lanes) && self.verdicts.iter().zip(&floats.values).all(is_near)
     }
 }
 

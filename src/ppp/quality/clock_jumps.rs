@@ -15,13 +15,13 @@ pub struct ClockJumps {
 
 impl ClockJumps {
     /// The step of code against phase since the epoch before, if most satellites show one.
-    pub fn detect<'a>(&mut self, observed: impl IntoIterator<Item = &'a Observed>) -> Option<Metres> {
+    pub fn detect(&mut self, observed: &[Observed]) -> Option<Metres> {
         let first_band = |own: &Observed| {
             own.measurements
                 .iter()
                 .find_map(|m| Some((m.satellite, m.band, (m.code()?.1 - m.carrier().metres(m.phase()?.1)).0)))
         };
-        let now: Vec<_> = observed.into_iter().filter_map(first_band).collect();
+        let now: Vec<_> = observed.iter().filter_map(first_band).collect();
         let before = |satellite, band| self.code_minus_phase_m.iter().find(|old| (old.0, old.1) == (satellite, band));
         let mut steps_m: Vec<f64> =
             now.iter().filter_map(|&(satellite, band, m)| Some(m - before(satellite, band)?.2)).collect();
@@ -42,6 +42,9 @@ impl ClockJumps {
     }
 
     pub fn apply(&self, observed: &mut [Observed]) {
+        if self.code_offset.0 == 0.0 && self.phase_offset.0 == 0.0 {
+            return;
+        }
         for measurement in observed.iter_mut().flat_map(|own| &mut own.measurements) {
             if let Some((signal, code)) = measurement.code() {
                 measurement.set_code(signal.mode, code + self.code_offset);

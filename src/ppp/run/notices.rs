@@ -58,7 +58,7 @@ fn grade(plan: &Plan) -> impl Iterator<Item = Notice> {
     );
     let single = "Only one frequency is in use, so this solution is good to decimetres or metres and nothing is fixed. A second \
                   frequency gives centimetres; an IONEX map and code biases help a little.";
-    let code = "No carrier phase is in use, so this solution is good to about a metre. Record phases for centimetres.";
+    let code = "No carrier phase is in use, so this solution is good only to metres. Record phases for centimetres.";
     [
         plan.model.ephemerides.broadcast.then(|| Notice::warning("broadcast-only", broadcast)),
         plan.single_frequency.then(|| Notice::warning("single-frequency", single)),
@@ -138,11 +138,20 @@ fn coverage(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
         let asked =
             plan.options.systems.as_ref().is_some_and(|letters| letters.to_uppercase().contains(system.letter()));
         let dropped = |why| tally.unusable.keys().any(|key| key.0 == why && key.1.system == system);
+        let is_unsupported = plan.selection.unsupported.contains(&system);
         let cause = match () {
             () if plan.selection.bands_of(system).next().is_none() => "the observations have none of its satellites",
             () if system == System::Glonass && !precise => "Trilane does not read its broadcast orbits",
-            () if dropped(Unusable::NoAntenna) => "the antenna file lacks its satellites",
-            () if dropped(Unusable::NoOrbit) || dropped(Unusable::NoClock) || dropped(Unusable::NoEphemeris) => {
+            () if dropped(Unusable::NoAntenna)
+                || is_unsupported && precise && plan.products.orbits.has_satellites_of(system) =>
+            {
+                "the antenna file lacks its satellites"
+            }
+            () if is_unsupported
+                || dropped(Unusable::NoOrbit)
+                || dropped(Unusable::NoClock)
+                || dropped(Unusable::NoEphemeris) =>
+            {
                 "the orbits or clocks lack its satellites"
             }
             () => "none of its satellites is usable above the cutoff",
@@ -343,7 +352,9 @@ fn screening(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
     note(
         slips,
         "cycle-slips",
-        format!("Cycle slips or gaps: {slips}, of which {repairs} were repaired; the others began new ambiguities."),
+        format!(
+            "Cycle slips or gaps: {slips}. Repaired: {repairs}. A slip that is not repaired begins a new ambiguity."
+        ),
     );
     note(code_outliers, "code-outliers", format!("Codes rejected as outliers: {code_outliers}."));
     note(

@@ -174,9 +174,7 @@ impl<'a> Router<'a> {
         if epoch.interrupted || model.mount_index(time) != model.mount_index(before) {
             self.continuity.interrupt();
         }
-        if let Some(jump) =
-            self.jumps.detect(observed.iter().filter(|own| self.plan.supported.contains(&own.satellite.system)))
-        {
+        if let Some(jump) = self.jumps.detect(&observed) {
             // Whether the code or the phase tells the true sampling time depends on the receiver, so both are tried.
             let [first, second] = self.jumps.repairs(jump).map(|jumps| {
                 let mut observed = observed.clone();
