@@ -149,3 +149,13 @@ fn a_worksheet_has_every_chart_and_keeps_text_as_text() {
     assert_eq!(html.matches("<svg").count(), 4);
     assert!(!html.contains("<script") && html.contains("Synthetic data.") && html.contains("Right, checked"));
 }
+
+#[test]
+fn e6_can_be_the_third_band_and_the_analysis_stands_beside_the_run() {
+    let [e5b, e6] = ["starts=3", "starts=3&third=e6"].map(|query| open("two-or-three-bands", query));
+    let rows = |outcome: &Outcome, title: &str| {
+        outcome.sheet.panels.iter().find(|own| own.title == title).unwrap().rows.clone()
+    };
+    assert!(e6.unused.is_empty() && rows(&e5b, "This run")[3] != rows(&e6, "This run")[3]);
+    assert_eq!(rows(&e6, "What a further band can give")[2], ["E1, E5a, E5b", "3.4", "7.5", "11.6", "14.3"]);
+}
