@@ -18,3 +18,14 @@ pub fn read(bytes: &[u8]) {
         }
     }
 }
+
+/// Takes bytes the whole way to a converted file.
+pub fn convert(bytes: &[u8]) {
+    let mut converter = intake::Converter::new(intake::ConvertOptions { hatanaka: true, ..Default::default() }).unwrap();
+    if let Ok(converted) = converter.add("input", bytes, "2024-02-04".parse().ok()).and_then(|()| converter.finish()) {
+        converted.write(&mut std::io::sink()).unwrap();
+    }
+}
+
+#[path = "../../src/intake/tests/framing.rs"]
+pub mod framing;

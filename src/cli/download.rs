@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::fetcher::Fetcher;
 use super::folder::{Folder, write_whole};
@@ -26,7 +26,7 @@ pub struct Sources {
     #[arg(long, value_name = "DIR")]
     pub mirror: Option<PathBuf>,
     /// Take only this series of products
-    #[arg(long, value_parser = PossibleValuesParser::new(catalogue::series_ids()))]
+    #[arg(long, value_parser = PossibleValuesParser::new(catalogue::series_ids()).map(|id| id.to_uppercase()))]
     pub series: Option<String>,
     #[command(flatten)]
     pub route: Route,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::archive_check;
 use super::download::{Downloader, Sources, default_cache};
@@ -25,7 +25,7 @@ pub struct Arguments {
     #[arg(long, value_name = "TIME")]
     end: Option<GpsTime>,
     /// Get a real data set, observations included
-    #[arg(long, value_parser = example_ids(), conflicts_with_all = ["inputs", "start", "end", "series"])]
+    #[arg(long, value_parser = example_ids().map(|id| id.to_lowercase()), conflicts_with_all = ["inputs", "start", "end", "series"])]
     example: Option<String>,
     /// Get this geoid, for `solve --geoid` and for the page [repeatable]
     #[arg(long, value_name = "NAME", value_parser = geoid::parser(), ignore_case = true, conflicts_with_all = ["inputs", "start", "end", "series", "example", "check"])]
@@ -67,7 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<String, Error> {
         None if !arguments.geoid.is_empty() => geoid::obtain(&arguments.geoid, &mut downloader, ""),
         None => {
             let (start, end) = span(arguments)?;
-            let inputs = read_all(&arguments.inputs)?.summary();
+            let inputs = read_all(&arguments.inputs, arguments.start)?.summary();
             if arguments.list {
                 return Ok(listing(downloader.plan(&inputs, start, end)?));
             }

@@ -6,22 +6,24 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use crate::gnss::Error;
+use crate::formats::receiver_log::DATE_MISSING;
+use crate::gnss::{Error, GpsTime};
 use crate::intake::Intake;
 
 /// Reads files and whole folders on all cores.
 ///
 /// A file that cannot be read is an error if it was named itself, or if the others cannot be
 /// solved without it. Otherwise it is ignored with a warning.
-pub fn read_inputs(paths: &[PathBuf]) -> Result<Intake, Error> {
-    let intake = read_all(paths)?;
+/// `date` is the day of logs that carry no week.
+pub fn read_inputs(paths: &[PathBuf], date: Option<GpsTime>) -> Result<Intake, Error> {
+    let intake = read_all(paths, date)?;
     intake.decisive_refusal().map_or(Ok(intake), Err)
 }
 
 /// Like [`read_inputs`], but no file of a folder is needed.
-pub fn read_all(paths: &[PathBuf]) -> Result<Intake, Error> {
+pub fn read_all(paths: &[PathBuf], date: Option<GpsTime>) -> Result<Intake, Error> {
     let files = list_files(paths)?;
-    let parts: Vec<_> = files.par_iter().with_max_len(1).map(|path| read_file(path)).collect();
+    let parts: Vec<_> = files.par_iter().with_max_len(1).map(|path| read_dated(path, date)).collect();
     let mut intake = Intake::default();
     for (path, part) in files.iter().zip(parts) {
         match part {
@@ -35,9 +37,22 @@ pub fn read_all(paths: &[PathBuf]) -> Result<Intake, Error> {
 
 /// Reads one file or archive.
 pub fn read_file(path: &Path) -> Result<Intake, Error> {
-    let mut intake = Intake::default();
-    intake.add(&display_name(path), File::open(path).map_err(|error| unreadable(path, &error))?)?;
+    read_dated(path, None)
+}
+
+fn read_dated(path: &Path, date: Option<GpsTime>) -> Result<Intake, Error> {
+    let (mut intake, file) = (Intake::default(), File::open(path).map_err(|error| unreadable(path, &error))?);
+    intake.set_date(date);
+    intake.add(&display_name(path), file).map_err(with_date_option)?;
     Ok(intake)
+}
+
+/// The core's messages also serve the page, so they name no option.
+pub fn with_date_option(mut error: Error) -> Error {
+    if error.code == DATE_MISSING {
+        error.message += " solve, inspect and convert take it as --date 2026-06-01.";
+    }
+    error
 }
 
 /// The named files, and those in and below the named folders but for hidden ones; sorted, and each once.
@@ -75,10 +90,10 @@ fn walk(folder: &Path, visited: &mut Vec<PathBuf>, files: &mut Vec<PathBuf>) -> 
 }
 
 /// Results name files without their folders, which are the user's own business.
-fn display_name(path: &Path) -> String {
+pub fn display_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
-fn unreadable(path: &Path, error: &io::Error) -> Error {
+pub fn unreadable(path: &Path, error: &io::Error) -> Error {
     Error::new("file-unreadable", format!("{}: {error}. Check the path and its permissions.", path.display()))
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::inputs::read_all;
-use crate::gnss::{Error, Severity};
+use crate::gnss::{Error, GpsTime, Severity};
 use crate::intake::{FileSummary, StationSummary, Summary};
 
 #[derive(clap::Args, Debug)]
@@ -11,6 +11,9 @@ pub struct Arguments {
     /// Files, archives or folders
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    /// The day of an RTCM log that carries no week, as in 2026-06-01
+    #[arg(long, value_name = "DATE")]
+    date: Option<GpsTime>,
     /// How to print the summary
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -24,7 +27,7 @@ enum Format {
 
 /// The text for standard output.
 pub fn run(arguments: &Arguments) -> Result<String, Error> {
-    let summary = read_all(&arguments.inputs)?.summary();
+    let summary = read_all(&arguments.inputs, arguments.date)?.summary();
     Ok(match arguments.format {
         Format::Text => as_text(&summary),
         Format::Json => serde_json::to_string_pretty(&summary).unwrap_or_default() + "\n",

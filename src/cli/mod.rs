@@ -3,6 +3,7 @@
 mod archive_check;
 mod campaign;
 mod compare;
+mod convert;
 mod download;
 mod experiment;
 mod fcb;
@@ -26,7 +27,7 @@ mod usage;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use usage::{USAGE, usage_error};
 
@@ -40,10 +41,12 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Find a station's position from RINEX observations and precise products
+    /// Find a station's position from observations and precise products
     Solve(Box<solve::Arguments>),
     /// Say what the inputs are, and what is missing
     Inspect(inspect::Arguments),
+    /// Write a receiver's log, or joined and thinned observations, as RINEX 3
+    Convert(Box<convert::Arguments>),
     /// Download the products for observations or dates, or a real example
     Fetch(fetch::Arguments),
     /// Estimate the satellites' phase biases (FCBs) from one station or a network
@@ -61,9 +64,10 @@ enum Command {
 /// Runs the `trilane` command. It exits with 0 when done, 1 for input it cannot use and 2 for wrong usage.
 pub fn main() -> ExitCode {
     let print = |text: String| terminal::to_stdout(|out| out.write_all(text.as_bytes()));
-    let outcome = match Arguments::parse().command {
+    let outcome = match parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments).and_then(print),
+        Command::Convert(arguments) => convert::run(&arguments),
         Command::Fetch(arguments) => fetch::run(&arguments).and_then(print),
         Command::Fcb(arguments) => fcb::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
@@ -74,4 +78,14 @@ pub fn main() -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     terminal::say("error", &error.message);
     ExitCode::from(if error.code == USAGE { 2 } else { 1 })
+}
+
+/// Takes the words that options choose among in any letter case.
+fn parse() -> Arguments {
+    let in_any_case = |option: clap::Arg| {
+        let has_value = option.get_action().takes_values();
+        option.ignore_case(has_value)
+    };
+    let matches = Arguments::command().mut_subcommands(|command| command.mut_args(in_any_case)).get_matches();
+    Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
 }

@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-use super::inputs::{list_files, read_file};
-use super::solve::cutoff;
+use super::inputs::{list_files, read_all, read_file};
 use super::terminal::progress_bar;
-use super::usage_error;
+use super::usage::window;
 use crate::fcb::{KnownPositions, StationAmbiguities, typed_position};
 use crate::formats::records::Observations;
-use crate::gnss::{Error, GpsTime, Notice, Vec3};
+use crate::gnss::typed::{self, TypedTime};
+use crate::gnss::{Error, Notice, Vec3};
 use crate::intake::{Intake, peek_marker};
 use crate::ppp::Options;
 use crate::products::Products;
@@ -29,14 +29,14 @@ pub struct Arguments {
     /// A station's known position in metres, by the first four letters of its marker; a SINEX input also serves [repeatable]
     #[arg(long, value_name = "NAME=X,Y,Z", value_parser = station)]
     station: Vec<(String, Vec3)>,
-    /// The first GPS time to use, as in 2024-02-04T03:00:00
+    /// The first GPS time to use, as in 2024-02-04T03:00:00 or just 03:00
     #[arg(long, value_name = "TIME")]
-    start: Option<GpsTime>,
+    start: Option<TypedTime>,
     /// The first GPS time not to use
     #[arg(long, value_name = "TIME")]
-    end: Option<GpsTime>,
+    end: Option<TypedTime>,
     /// The lowest elevation to use
-    #[arg(long, value_name = "DEGREES", default_value_t = Options::default().cutoff_deg, value_parser = cutoff)]
+    #[arg(long, value_name = "DEGREES", default_value_t = Options::default().cutoff_deg, value_parser = typed::elevation_deg)]
     cutoff: f64,
     /// Also print the notes on what was left out or assumed
     #[arg(long, short)]
@@ -51,10 +51,13 @@ fn station(text: &str) -> Result<(String, Vec3), &'static str> {
 
 impl Arguments {
     pub fn options(&self) -> Result<Options, Error> {
-        if self.start.zip(self.end).is_some_and(|(start, end)| start >= end) {
-            return Err(usage_error("--end must be later than --start."));
-        }
-        Ok(Options { start: self.start, end: self.end, cutoff_deg: self.cutoff, ..Options::default() })
+        let [start, end] = window([self.start, self.end], || {
+            // A network is too large to read for its date alone.
+            let mut files = list_files(&self.inputs)?.into_iter();
+            let first = files.find(|path| File::open(path).ok().and_then(peek_marker).is_some());
+            Ok(read_all(&first.map_or_else(|| self.inputs.clone(), |path| vec![path]), None)?.observed())
+        })?;
+        Ok(Options { start, end, cutoff_deg: self.cutoff, ..Options::default() })
     }
 }
 

@@ -31,7 +31,7 @@ pub struct Arguments {
     #[arg(long, default_value_t = 1.0, value_parser = number)]
     hours: f64,
     /// The time between epochs
-    #[arg(long, value_name = "SECONDS", default_value_t = Scenario::default().interval_s, value_parser = number)]
+    #[arg(long, value_name = "SECONDS", default_value_t = Scenario::default().interval_s, value_parser = crate::gnss::typed::seconds)]
     interval: f64,
     /// Letters for Galileo (E), GPS (G), BeiDou (C) and QZSS (J)
     #[arg(long, value_name = "LETTERS", default_value = "EG", value_parser = systems)]
@@ -75,22 +75,22 @@ struct Stations {
 #[command(next_help_heading = "Errors, as multiples of their usual size")]
 struct Errors {
     /// White noise of code and phase
-    #[arg(long, value_name = "X", default_value_t = 1.0)]
+    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = number)]
     noise: f64,
     /// Multipath, correlated in time
-    #[arg(long, value_name = "X", default_value_t = 1.0)]
+    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = number)]
     multipath: f64,
     /// The ionosphere
-    #[arg(long, value_name = "X", default_value_t = 1.0)]
+    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = number)]
     ionosphere: f64,
     /// The weather's part of the troposphere
-    #[arg(long, value_name = "X", default_value_t = 1.0)]
+    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = number)]
     troposphere: f64,
     /// Errors of the precise orbits and clocks
-    #[arg(long, value_name = "X", default_value_t = 1.0)]
+    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = number)]
     product_errors: f64,
     /// The rate of cycle slips, usually one in 20 hours for each satellite
-    #[arg(long, value_name = "X", default_value_t = 1.0)]
+    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = number)]
     slips: f64,
 }
 

@@ -11,12 +11,13 @@ use super::folder::write_whole;
 use super::geoid;
 use super::inputs::{read_all, read_inputs};
 use super::terminal::{progress_bar, say, show_notices, to_stdout};
-use super::usage_error;
+use super::usage::{usage_error, window};
 use crate::catalogue::Geoid;
-use crate::gnss::{Error, GpsTime, MAX_BANDS, Notice, System};
+use crate::gnss::typed::{self, TypedTime};
+use crate::gnss::{Error, GpsTime, MAX_BANDS, Notice};
 use crate::intake::Intake;
 use crate::ppp::{Fixing, Mode, Options};
-use crate::report::{Crs, Format, Plate, Presentation, ReferenceFrame, Report, printable, write_campaign};
+use crate::report::{Crs, Format, Plate, Presentation, ReferenceFrame, Report, printable, typed_frame, write_campaign};
 use crate::session::Session;
 
 #[derive(clap::Args, Debug)]
@@ -24,6 +25,9 @@ pub struct Arguments {
     /// Observation and product files, archives or folders, in any order
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    /// The day of an RTCM log that carries no week, as in 2026-06-01
+    #[arg(long, value_name = "DATE")]
+    date: Option<GpsTime>,
     /// Solve only this station, when the inputs hold several
     #[arg(long, value_name = "NAME")]
     marker: Option<String>,
@@ -65,20 +69,20 @@ struct Solving {
     /// Add a backward pass, so that every epoch uses all the data
     #[arg(long)]
     smooth: bool,
-    /// The first GPS time to use, as in 2024-02-04T03:00:00
+    /// The first GPS time to use, as in 2024-02-04T03:00:00 or just 03:00
     #[arg(long, value_name = "TIME")]
-    start: Option<GpsTime>,
+    start: Option<TypedTime>,
     /// The first GPS time not to use
     #[arg(long, value_name = "TIME")]
-    end: Option<GpsTime>,
+    end: Option<TypedTime>,
     /// The lowest elevation to use
-    #[arg(long, value_name = "DEGREES", default_value_t = Options::default().cutoff_deg, value_parser = cutoff, allow_negative_numbers = true)]
+    #[arg(long, value_name = "DEGREES", default_value_t = Options::default().cutoff_deg, value_parser = typed::elevation_deg, allow_negative_numbers = true)]
     cutoff: f64,
     /// The antenna in place of the header's, as in "TRM59800.00 NONE"
     #[arg(long, value_name = "MODEL")]
     antenna: Option<String>,
     /// From the marker up to the antenna reference point, in place of the header's
-    #[arg(long, value_name = "METRES", value_parser = number, allow_negative_numbers = true)]
+    #[arg(long, value_name = "METRES", value_parser = typed::length_m, allow_hyphen_values = true)]
     antenna_height: Option<f64>,
 }
 
@@ -88,20 +92,20 @@ struct Output {
     /// What goes to standard output
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
-    /// Also write this file, in the format of its ending: txt, json, csv, pos, kml, gpx, snx, tro, html or stays.csv [repeatable]
+    /// Also write this file, in the format of its ending: txt, json, csv, pos, kml, gpx, snx, tro, html, stays.csv or marks.csv [repeatable]
     #[arg(long, value_name = "FILE")]
     out: Vec<PathBuf>,
-    /// The reference frame [default: that of the products]
-    #[arg(long, value_enum, ignore_case = true)]
-    frame: Option<ReferenceFrame>,
+    /// The reference frame, by name or EPSG code: ITRF2020, ITRF2014, ITRF2008, ETRF2000, ETRF2014, ETRF2020, NAD83, NAD83-CSRS, GDA2020 or SIRGAS2000 [default: that of the products]
+    #[arg(long, value_parser = typed_frame)]
+    frame: Option<ChosenFrame>,
     /// Also give grid coordinates in this projected system, and in its frame
     #[arg(long, value_name = "EPSG:CODE")]
     crs: Option<Crs>,
     /// Also give the height above this geoid. --download gets the whole grid from cdn.proj.org, which learns only its name
     #[arg(long, value_name = "NAME", value_parser = geoid::parser(), ignore_case = true)]
     geoid: Option<Geoid>,
-    /// Move the position to this decimal year, by --velocity or else by the ITRF2020 plate motion model
-    #[arg(long, value_name = "YEAR", value_parser = number)]
+    /// Move the position to this decimal year or date, by --velocity or else by the ITRF2020 plate motion model
+    #[arg(long, value_name = "YEAR", value_parser = typed::decimal_year)]
     epoch: Option<f64>,
     /// The station's velocity in that frame, in millimetres a year
     #[arg(long, value_name = "E,N,U", value_parser = triple, allow_hyphen_values = true)]
@@ -109,55 +113,50 @@ struct Output {
     /// The plate that the station moves with [default: the one that it lies on]
     #[arg(long, value_enum, ignore_case = true, conflicts_with = "velocity")]
     plate: Option<Plate>,
-    /// A position in that frame to compare with, in metres; the solver never sees it
-    #[arg(long, value_name = "X,Y,Z", value_parser = triple, allow_hyphen_values = true)]
+    /// A position in that frame to compare with: X, Y and Z in metres, or latitude, longitude and height. The solver never sees it
+    #[arg(long, value_name = "X,Y,Z", value_parser = |text: &str| typed::position_xyz_m(text).map(<[f64; 3]>::from), allow_hyphen_values = true)]
     known: Option<[f64; 3]>,
 }
 
+/// `None` is the frame of the products.
+type ChosenFrame = Option<ReferenceFrame>;
+
 pub(super) fn word<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
-    let meaning = |given: String| choices.iter().find(|(word, _)| *word == given).map(|choice| choice.1).ok_or(given);
+    let meaning = |given: String| {
+        choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(&given)).map(|choice| choice.1).ok_or(given)
+    };
     PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(meaning)
 }
 
-pub(super) fn systems(text: &str) -> Result<String, &'static str> {
-    let letters = text.to_uppercase().replace(',', "");
-    let known = !letters.is_empty() && letters.chars().all(|letter| System::from_letter(letter).is_some());
-    known
-        .then_some(letters)
-        .ok_or("give letters among E (Galileo), G (GPS), C (BeiDou), J (QZSS) and R (GLONASS), as in EG")
+pub(super) fn systems(text: &str) -> Result<String, String> {
+    typed::system_letters(text)
 }
 
 pub(super) fn bands(text: &str) -> Result<usize, String> {
-    let count = if text == "all" { Some(MAX_BANDS) } else { text.parse().ok() };
+    let count = if text.eq_ignore_ascii_case("all") { Some(MAX_BANDS) } else { text.parse().ok() };
     count.filter(|count| (1..=MAX_BANDS).contains(count)).ok_or(format!("give a number from 1 to {MAX_BANDS}, or all"))
 }
 
 pub(super) fn number(text: &str) -> Result<f64, &'static str> {
-    text.trim().parse().ok().filter(|value: &f64| value.is_finite()).ok_or("give a number such as 1.5")
-}
-
-pub(super) fn cutoff(text: &str) -> Result<f64, &'static str> {
-    number(text).ok().filter(|degrees| (0.0..90.0).contains(degrees)).ok_or("give degrees from 0 to below 90")
+    typed::number(text).ok_or("give a number such as 1.5")
 }
 
 pub(super) fn triple(text: &str) -> Result<[f64; 3], &'static str> {
-    let numbers: Option<Vec<_>> = text.split(',').map(|part| number(part).ok()).collect();
-    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("give three numbers with commas between them")
+    typed::triple(text).or(Err("give three numbers with commas or blanks between them"))
 }
 
 impl Solving {
-    fn options(&self) -> Result<Options, Error> {
-        if self.start.zip(self.end).is_some_and(|(start, end)| start >= end) {
-            return Err(usage_error("--end must be later than --start."));
-        }
+    /// `observed` is the first and the last epoch.
+    fn options(&self, observed: Option<[GpsTime; 2]>) -> Result<Options, Error> {
+        let [start, end] = window([self.start, self.end], || Ok(observed))?;
         Ok(Options {
             systems: self.systems.clone(),
             bands: Some(self.bands).filter(|&count| count < MAX_BANDS),
             ar: self.ar,
             mode: self.mode,
             smooth: self.smooth,
-            start: self.start,
-            end: self.end,
+            start,
+            end,
             cutoff_deg: self.cutoff,
             antenna: self.antenna.clone(),
             antenna_height_m: self.antenna_height,
@@ -170,7 +169,8 @@ impl Output {
     fn presentation(&self) -> Result<Presentation, Error> {
         let Self { frame, epoch: epoch_year, velocity: velocity_enu_mm_year, plate, crs, known: known_xyz_m, .. } =
             *self;
-        let presentation = Presentation { frame, epoch_year, velocity_enu_mm_year, plate, known_xyz_m, crs };
+        let presentation =
+            Presentation { frame: frame.flatten(), epoch_year, velocity_enu_mm_year, plate, known_xyz_m, crs };
         presentation.check().map_err(|error| usage_error(error.message))?;
         Ok(presentation)
     }
@@ -191,11 +191,14 @@ fn format_of(out: &Path, inputs: &[PathBuf]) -> Result<Format, Error> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
-    let (options, output) = (arguments.solving.options()?, &arguments.output);
+    let output = &arguments.output;
+    // Wrong usage is reported before any file is read.
+    arguments.solving.options(None)?;
     let presentation = output.presentation()?;
     let formats: Vec<_> = output.out.iter().map(|path| format_of(path, &arguments.inputs)).collect::<Result<_, _>>()?;
 
     let mut intake = read(arguments)?;
+    let options = arguments.solving.options(intake.observed())?;
     output.geoid.map_or(Ok(()), |geoid| choose_geoid(geoid, arguments, &mut intake))?;
     if let Some(jobs) = table_rows(arguments, &mut intake, &options, &formats)? {
         let campaign = campaign::solve(intake, &jobs, &options, &presentation, downloader(arguments)?);
@@ -205,7 +208,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         let mut files = output.out.iter().zip(formats);
         return files.try_for_each(|(path, format)| write_whole(path, |file| write_campaign(&campaign, format, file)));
     }
-    let notices = add_downloads(arguments, &mut intake)?;
+    let notices = add_downloads(arguments, &options, &mut intake)?;
     let mut session = Session::new(intake);
     session.notices.extend(notices);
     let bar = progress_bar("Solving", 1000, "{percent} %");
@@ -215,7 +218,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let solution = solution.map_err(with_option_that_helps)?;
 
     let report = Report::new(&solution, &presentation, session.geoid.as_ref()).map_err(with_option_that_helps)?;
+    let report = report.with_marks(&session.station(arguments.marker.as_deref())?.marks);
     show_notices(report.answer.warnings.iter().chain(&solution.warnings), arguments.verbose);
+    if formats.iter().chain([&output.format]).any(|&format| format == Format::Marks) && report.marks.is_empty() {
+        return Err(Error::new(
+            "marks-missing",
+            "The observations that were solved have no event marks. Choose another format.",
+        ));
+    }
     to_stdout(|out| report.write(output.format, out))?;
     output.out.iter().zip(formats).try_for_each(|(path, format)| write_whole(path, |file| report.write(format, file)))
 }
@@ -275,9 +285,9 @@ fn table_rows(
 
 fn read(arguments: &Arguments) -> Result<Intake, Error> {
     if !arguments.download && arguments.sources.mirror.is_none() {
-        return read_inputs(&arguments.inputs);
+        return read_inputs(&arguments.inputs, arguments.date);
     }
-    let mut intake = read_all(&arguments.inputs)?;
+    let mut intake = read_all(&arguments.inputs, arguments.date)?;
     intake.decisive_refusal().filter(|_| intake.days().is_empty()).map_or(Ok(intake), Err)
 }
 
@@ -308,9 +318,9 @@ fn choose_geoid(geoid: Geoid, arguments: &Arguments, intake: &mut Intake) -> Res
 }
 
 /// Adds what a mirror or the archives have for the inputs.
-fn add_downloads(arguments: &Arguments, intake: &mut Intake) -> Result<Vec<Notice>, Error> {
+fn add_downloads(arguments: &Arguments, options: &Options, intake: &mut Intake) -> Result<Vec<Notice>, Error> {
     let Some(mut downloader) = downloader(arguments)? else { return Ok(vec![]) };
-    let files = downloader.products(intake.summary(), arguments.solving.start, arguments.solving.end);
+    let files = downloader.products(intake.summary(), options.start, options.end);
     let files = files.inspect_err(|_| show_notices(&downloader.notices, true))?;
     files.into_iter().for_each(|file| intake.merge(file.content));
     Ok(downloader.notices)

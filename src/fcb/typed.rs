@@ -1,17 +1,15 @@
 //! Known positions as people type them into a page.
 
 use super::KnownPositions;
-use crate::gnss::{Error, Geodetic, Vec3};
+use crate::gnss::{Error, Geodetic, Vec3, typed};
 
 const SEPARATORS: [char; 5] = [' ', '\t', ',', ';', '='];
 
-/// Earth-centred X, Y and Z in metres, of a point on the Earth's surface.
+/// Earth-centred metres of a point on the Earth's surface, from X, Y and Z or from latitude, longitude and height.
 pub fn typed_position(text: &str) -> Result<Vec3, Error> {
-    let words = text.split(SEPARATORS).filter(|word| !word.is_empty());
-    let numbers: Vec<f64> = words.map(|word| word.parse().unwrap_or(f64::NAN)).collect();
-    let xyz_m = <[f64; 3]>::try_from(numbers).ok().map(Vec3::from);
+    let xyz_m = typed::position_xyz_m(text.trim_start_matches(SEPARATORS)).ok();
     xyz_m.filter(|xyz_m| (-1e3..1e4).contains(&Geodetic::from_xyz(xyz_m).height_m)).ok_or_else(|| {
-        let message = format!("The known position \"{text}\" is no place on Earth. Give X, Y and Z in metres.");
+        let message = format!("The known position \"{text}\" is no place on Earth. Give X, Y and Z in metres, or latitude, longitude and height.");
         Error::new("known-position-invalid", message)
     })
 }
@@ -38,7 +36,7 @@ mod tests {
     fn takes_the_usual_separators_and_refuses_what_is_no_place() {
         let known = KnownPositions::typed("A 6378137 0 0\n\n B=0, 6378137, 0\n").unwrap();
         assert_eq!(known.given, [("A".into(), Vec3::x() * 6378137.0), ("B".into(), Vec3::y() * 6378137.0)]);
-        for line in ["A", "A 52.3 17.1 124", "A 6378137 0", "A 6378137 0 0 0", "A x y z"] {
+        for line in ["A", "A 52.3 17.1 12400", "A 6378137 0", "A 6378137 0 0 0", "A x y z"] {
             assert!(KnownPositions::typed(line).is_err(), "{line}");
         }
     }

@@ -1,10 +1,10 @@
 //! Tells a file's format from its first bytes.
 
-use super::kind::{Detected, Format};
-use super::text::{Line, Words};
+use super::kind::{Detected, Format, Recording};
+use super::text::{Line, Words, with_plain_blanks};
 
 /// How much of a file [`detect`] wants to see.
-pub const HEAD_BYTES: usize = 8192;
+pub const HEAD_BYTES: usize = 16_384;
 
 pub fn detect(head: &[u8]) -> Detected {
     if super::geotiff::is_tiff(head) {
@@ -16,11 +16,14 @@ pub fn detect(head: &[u8]) -> Detected {
     if head.iter().all(|&byte| byte <= b' ') {
         return Detected::Mistaken("file-empty", "the file is empty. Download or copy it again.");
     }
+    let mut copy = head.to_vec();
+    let text = with_plain_blanks(&mut copy);
     let mut lines =
-        head.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii_end).filter(|line| !line.is_empty());
+        text.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii_end).filter(|line| !line.is_empty());
     let first = Line { bytes: lines.next().unwrap_or_default(), number: 1, terminated: true };
     by_first_line(first)
-        .or_else(|| by_content(head).map(Detected::Readable))
+        .or_else(|| receiver_log(head).map(Detected::Observations))
+        .or_else(|| by_content(text).map(Detected::Readable))
         .unwrap_or_else(|| super::mistaken::detect(head))
 }
 
@@ -35,7 +38,7 @@ fn by_first_line(first: Line) -> Option<Detected> {
                     "this RINEX version is too new. Convert to RINEX 4.",
                 ));
             }
-            b'O' => Format::Observations,
+            b'O' => return Some(Detected::Observations(Recording::Rinex)),
             b'N' if version < 3.0 || !b"SI".contains(&content.byte(40)) => Format::Navigation,
             b'E' | b'G' if version < 3.0 => Format::Navigation,
             b'C' => Format::Clock,
@@ -43,7 +46,7 @@ fn by_first_line(first: Line) -> Option<Detected> {
             _ => return Some(Detected::Unrelated("RINEX data of a system that Trilane does not use")),
         }
     } else if first.labelled("CRINEX VERS   / TYPE").is_some() {
-        Format::Observations
+        return Some(Detected::Observations(Recording::Rinex));
     } else if first.labelled("ANTEX VERSION / SYST").is_some() {
         Format::Antex
     } else if matches!(first.bytes, [b'#', b'a'..=b'd', b'P' | b'V', b'1' | b'2', ..]) {
@@ -69,6 +72,16 @@ fn by_first_line(first: Line) -> Option<Detected> {
         return None;
     };
     Some(Detected::Readable(format))
+}
+
+fn receiver_log(head: &[u8]) -> Option<Recording> {
+    let count = |text: &[u8]| memchr::memmem::find_iter(head, text).count();
+    if count(b"# Raw") > 0 && count(b"FullBiasNanos") > 0 {
+        return Some(Recording::AndroidLog);
+    }
+    // A log may have sentences alone until its raw measurements are switched on.
+    let has_sentences = count(b"\n$GP") + count(b"\n$GN") >= 3 && super::mistaken::receiver_log(head).is_none();
+    (super::receiver_log::has_frame(head) || has_sentences).then_some(Recording::ReceiverLog)
 }
 
 /// The formats that have no fixed first line.

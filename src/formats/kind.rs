@@ -1,9 +1,8 @@
 //! What a file can turn out to be.
 
-/// The text formats.
+/// The text formats of products.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
-    Observations,
     Navigation,
     Sp3,
     Clock,
@@ -20,10 +19,20 @@ pub enum Format {
     Sinex,
 }
 
+/// The forms that observations come in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Recording {
+    Rinex,
+    /// UBX, SBF, RTCM 3 or NMEA, in any mixture.
+    ReceiverLog,
+    AndroidLog,
+}
+
 /// What a file turned out to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detected {
     Readable(Format),
+    Observations(Recording),
     Gtx,
     /// A geoid, or any other picture.
     Tiff,

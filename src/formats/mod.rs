@@ -19,6 +19,7 @@ pub mod lzw;
 mod mistaken;
 mod orbex;
 mod output;
+pub mod receiver_log;
 pub mod records;
 pub mod rinex_nav;
 pub mod rinex_obs;
@@ -27,23 +28,17 @@ mod sgg;
 pub mod sinex;
 pub mod sp3;
 pub mod text;
-mod tracking;
+pub mod tracking;
 
 use crate::gnss::Error;
 use kind::Format;
 use log::Log;
 use records::Content;
 use text::Lines;
-use tracking::Collector;
 
-/// Reads a text file of a known format.
+/// Reads a product file of a known format.
 pub fn read(format: Format, lines: &mut Lines, log: &mut Log) -> Result<Content, Error> {
     Ok(match format {
-        Format::Observations => {
-            let mut collector = Collector::new();
-            rinex_obs::read(lines, &mut collector, log)?;
-            Content::Observations(collector.finish(log)?)
-        }
         Format::Navigation => Content::Navigation(rinex_nav::read(lines, log)?),
         Format::Sp3 => Content::Orbits(sp3::read(lines, log)?),
         Format::Clock => clock::read(lines, log).map(|(clocks, lanes)| Content::Clocks(clocks, lanes))?,

@@ -1,6 +1,9 @@
 //! What the writers share: header lines, dates and Fortran's numbers.
 
 use std::fmt;
+use std::io::{self, BufWriter};
+
+use rinex::prelude::{Constellation, FormattingError, Header, RinexType, Version};
 
 use crate::gnss::{Civil, GpsTime, Satellite};
 
@@ -40,6 +43,26 @@ impl Output {
         self.labelled(&format!("{PROGRAM:<40}{date} 000000 UTC"), "PGM / RUN BY / DATE");
         self.comments(comments);
     }
+}
+
+/// What the `rinex` crate's headers share. A file is dated by its data, so that equal data give equal bytes.
+pub fn rinex_header(rinex_type: RinexType, date: GpsTime, comments: &[&str]) -> Header {
+    Header {
+        version: Version::new(3, 5),
+        rinex_type,
+        constellation: Some(Constellation::Mixed),
+        program: Some(PROGRAM.into()),
+        date: Some(format!("{} 000000 UTC", date.date().replace('-', ""))),
+        comments: wrapped(comments, 60),
+        ..Header::default()
+    }
+}
+
+/// What the `rinex` crate writes, as text.
+pub fn formatted(format: impl FnOnce(&mut BufWriter<Vec<u8>>) -> Result<(), FormattingError>) -> io::Result<String> {
+    let mut out = BufWriter::new(vec![]);
+    format(&mut out).map_err(io::Error::other)?;
+    String::from_utf8(out.into_inner()?).map_err(io::Error::other)
 }
 
 /// These formats count columns in bytes, and know no line break within a field.

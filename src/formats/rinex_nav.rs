@@ -1,7 +1,12 @@
 //! Keplerian broadcast ephemerides in RINEX navigation files, versions 2 to 4.
 
+use std::io::{self, BufWriter, Write};
+
+use rinex::navigation::{IonosphereModel, KbModel, NavMessageType, OrbitItem};
+use rinex::prelude::{Constellation, FormattingError, Header, RinexType, Version};
+
 use super::log::Log;
-use super::output::{Output, exponential, put, rounded};
+use super::output::{formatted, rinex_header, rounded};
 use super::records::{Ephemeris, NavigationFile};
 use super::text::{Line, Lines, TimeScale, Words, is_other_system};
 use crate::gnss::{Carrier, Civil, Error, GpsTime, Satellite, System};
@@ -151,8 +156,6 @@ fn ephemeris(
     let toc = if system == System::BeiDou { TimeScale::BeiDou.to_gps(date) } else { date };
     // The week is taken from the date, since programs disagree on how to count it.
     let toe = toc + ((toe_of_week - date.seconds_of_week() + WEEK_S / 2.0).rem_euclid(WEEK_S) - WEEK_S / 2.0);
-    // QZSS sends either L1 C/A or L1 C/B, and marks the other unhealthy.
-    let ignored_health = if system == System::Qzss { 0b1_0001 } else { 0 };
     let has_second_delay = matches!(system, System::Galileo | System::BeiDou);
     let (fnav_bit, fnav_clock_bit) = (1 << 1, 1 << 8);
     Some(Ephemeris {
@@ -175,46 +178,72 @@ fn ephemeris(
         crs,
         cic,
         cis,
-        healthy: health as u32 & !ignored_health == 0,
+        healthy: Ephemeris::is_healthy(system, health as u32),
         group_delays_s: [first_delay, if has_second_delay { second_delay } else { 0.0 }],
         inav: system == System::Galileo && source as u32 & (fnav_bit | fnav_clock_bit) == 0,
     })
 }
 
-/// RINEX 3.05. The records have no issue of data, so the time of day stands in for it.
+/// RINEX 3.05, through the `rinex` crate.
 pub fn write(file: &NavigationFile, comments: &[&str]) -> String {
-    let mut output = Output::default();
     let first = file.ephemerides.iter().map(|set| set.toc).min().unwrap_or_default();
-    output.rinex_opening("3.05", "N: GNSS NAV DATA", first, comments);
-    for (name, terms) in ["GPSA", "GPSB"].into_iter().zip(file.klobuchar.into_iter().flatten()) {
-        output.labelled(&format!("{name} {}", terms.map(|term| format!("{term:12.4E}")).concat()), "IONOSPHERIC CORR");
-    }
-    output.labelled("", "END OF HEADER");
-    file.ephemerides.iter().for_each(|set| put_ephemeris(&mut output, set));
-    output.0
+    let ionosphere = file.klobuchar.map(|[alpha, beta]| {
+        let model = KbModel { alpha: alpha.into(), beta: beta.into(), region: Default::default() };
+        (Constellation::GPS, IonosphereModel::Klobuchar(model))
+    });
+    let header = Header {
+        ionod_corrections: ionosphere.into_iter().collect(),
+        ..rinex_header(RinexType::NavigationData, first, comments)
+    };
+    let text = formatted(|out| {
+        header.format(out)?;
+        file.ephemerides.iter().try_for_each(|set| write_ephemeris(out, set, header.version))
+    });
+    // Writing to memory cannot fail, and the crate knows the message of every system here.
+    text.unwrap_or_default()
 }
 
-fn put_ephemeris(output: &mut Output, set: &Ephemeris) {
+fn write_ephemeris(out: &mut BufWriter<Vec<u8>>, set: &Ephemeris, version: Version) -> Result<(), FormattingError> {
     let system = set.satellite.system;
     let (lag_s, first_week) = if system == System::BeiDou { (14.0, 1356.0) } else { (0.0, 0.0) };
-    let Civil { year, month, day, hour, minute, second } = rounded(set.toc - lag_s, 0);
-    let clock = set.clock.map(exponential).concat();
-    put!(output, "{} {year} {month:02} {day:02} {hour:02} {minute:02} {second:02}{clock}", set.satellite);
-    let toe = set.toe - lag_s;
+    let (toe, [first_delay_s, second_delay_s]) = (set.toe - lag_s, set.group_delays_s);
+    // The records have no issue of data, so the time of day stands in for it.
     let issue = (toe.seconds_of_day() / 600.0).floor();
-    let (source, second_delay) = match system {
-        System::Galileo => (if set.inav { 517.0 } else { 258.0 }, set.group_delays_s[1]),
-        System::BeiDou => (0.0, set.group_delays_s[1]),
-        _ => (1.0, issue),
-    };
-    let rows = [
-        [issue, set.crs, set.delta_n, set.m0],
-        [set.cuc, set.e, set.cus, set.sqrt_a],
-        [toe.seconds_of_week(), set.cic, set.omega0, set.cis],
-        [set.i0, set.crc, set.omega, set.omega_dot],
-        [set.i_dot, source, toe.week() as f64 - first_week, 0.0],
-        [2.0, if set.healthy { 0.0 } else { 63.0 }, set.group_delays_s[0], second_delay],
-        [toe.seconds_of_week(), 0.0, 0.0, 0.0],
+    // By the crate's names, of which it takes those that the system has.
+    let fields: [(&[&str], f64); 26] = [
+        (&["iode", "iodc", "iodnav", "aode", "aodc"], issue),
+        (&["toe", "t_tm"], toe.seconds_of_week()),
+        (&["week"], toe.week() as f64 - first_week),
+        (&["sqrta"], set.sqrt_a),
+        (&["e"], set.e),
+        (&["m0"], set.m0),
+        (&["deltaN"], set.delta_n),
+        (&["omega0"], set.omega0),
+        (&["omegaDot"], set.omega_dot),
+        (&["omega"], set.omega),
+        (&["i0"], set.i0),
+        (&["idot"], set.i_dot),
+        (&["cuc"], set.cuc),
+        (&["cus"], set.cus),
+        (&["crc"], set.crc),
+        (&["crs"], set.crs),
+        (&["cic"], set.cic),
+        (&["cis"], set.cis),
+        (&["tgd", "bgdE5aE1", "tgd1b1b3"], first_delay_s),
+        (&["bgdE5bE1", "tgd2b2b3"], second_delay_s),
+        (&["health"], if set.healthy { 0.0 } else { 63.0 }),
+        (&["accuracy", "sisa"], 2.0),
+        (&["source"], if set.inav { 517.0 } else { 258.0 }),
+        (&["l2Codes"], 1.0),
+        (&["l2p", "fitInt"], 0.0),
+        (&["spare1", "spare2"], 0.0),
     ];
-    rows.iter().for_each(|row| put!(output, "    {}", row.map(exponential).concat()));
+    let named =
+        fields.iter().flat_map(|&(names, value)| names.iter().map(move |&name| (name.into(), OrbitItem::F64(value))));
+    let [clock_bias, clock_drift, clock_drift_rate] = set.clock;
+    let record = rinex::navigation::Ephemeris { clock_bias, clock_drift, clock_drift_rate, orbits: named.collect() };
+    let satellite = set.satellite.to_string().parse().map_err(io::Error::other)?;
+    let Civil { year, month, day, hour, minute, second } = rounded(set.toc - lag_s, 0);
+    write!(out, "{} {year} {month:02} {day:02} {hour:02} {minute:02} {second:02}", set.satellite)?;
+    record.format(out, satellite, version, NavMessageType::LNAV, false)
 }

@@ -112,6 +112,7 @@ impl<'a> Lines<'a> {
                 Err(error) => (self.exhausted, self.interruption) = (true, Some(Interruption::Io(error))),
             }
         }
+        self.end = with_plain_blanks(&mut self.buffer[..self.end]).len();
         if self.line_end.is_none() {
             let head = self.buffer[..self.end].trim_ascii_start();
             let line_end = if head.contains(&b'\n') { b'\n' } else { b'\r' };
@@ -120,6 +121,18 @@ impl<'a> Lines<'a> {
             self.line_end = Some(line_end);
         }
     }
+}
+
+/// Turns UTF-8's no-break spaces, which text from a mail or a web page has, into blanks of one column.
+pub fn with_plain_blanks(bytes: &mut [u8]) -> &[u8] {
+    let Some(first) = memchr::memmem::find(bytes, "\u{a0}".as_bytes()) else { return bytes };
+    let (mut from, mut to) = (first, first);
+    while from < bytes.len() {
+        let is_space = bytes[from..].starts_with("\u{a0}".as_bytes());
+        bytes[to] = if is_space { b' ' } else { bytes[from] };
+        (from, to) = (from + 1 + usize::from(is_space), to + 1);
+    }
+    &bytes[..to]
 }
 
 /// One line of a file.

@@ -73,6 +73,17 @@ impl GpsTime {
         Self(0) + week as f64 * 604_800.0 + seconds
     }
 
+    /// `None` for what a receiver logs before it knows the time: a week outside 1999-2099, or no time of a week.
+    pub(crate) fn from_logged_week(week: u32, seconds: f64) -> Option<Self> {
+        ((1024..6260).contains(&week) && (0.0..604_801.0).contains(&seconds)).then(|| Self::from_week(week, seconds))
+    }
+
+    /// The time within half a week of this one that has so many seconds of the week.
+    pub(crate) fn nearest_with(self, seconds_of_week: f64) -> Self {
+        let weeks = ((self.seconds_of_week() - seconds_of_week) / 604_800.0).round();
+        Self(self.0 - self.0.rem_euclid(WEEK_NS)) + weeks * 604_800.0 + seconds_of_week
+    }
+
     pub(crate) fn from_mjd(mjd: f64) -> Self {
         Self(0) + (mjd.floor() - GPS_EPOCH_MJD) * 86_400.0 + (mjd - mjd.floor()) * 86_400.0
     }
@@ -180,17 +191,25 @@ impl fmt::Display for GpsTime {
 impl FromStr for GpsTime {
     type Err = String;
 
-    /// Reads `2024-02-04T03:00:00`; the seconds or the whole time of day may be left out.
+    /// Reads `2024-02-04T03:00:00`, also with slashes, a blank for the `T`, a decimal comma or a closing `Z`. The time
+    /// of day may be cut short or left out. The year must come first, since 04/02 is another day in another country.
     fn from_str(text: &str) -> Result<Self, String> {
         let parse = || {
-            let mut fields = text.trim().split(['-', 'T', ' ', ':']);
-            let (year, month, day) = (fields.next()?, fields.next()?, fields.next()?);
+            let plain = text.trim().to_uppercase().replace(',', ".");
+            let plain = ["Z", "GPST", "GPS"].iter().find_map(|scale| plain.strip_suffix(scale)).unwrap_or(&plain);
+            let (date, clock) = plain.trim_end().split_once(['T', ' ', '_']).unwrap_or((plain.trim_end(), "0"));
+            let (year, month, day) = match date.split(['-', '/', '.']).collect::<Vec<_>>()[..] {
+                [year, month, day] => (year, month, day),
+                [digits] if digits.len() == 8 && digits.is_ascii() => (&digits[..4], &digits[4..6], &digits[6..]),
+                _ => return None,
+            };
+            let mut fields = clock.trim_start().split(':');
             let [hour, minute, second] = [(); 3].map(|()| fields.next().unwrap_or("0"));
             let [month, day, hour, minute] = [month, day, hour, minute].map(|field| field.parse().ok());
             let time = Self::from_civil(year.parse().ok()?, month?, day?, hour?, minute?, second.parse().ok()?);
             time.filter(|_| fields.next().is_none())
         };
-        parse().ok_or_else(|| format!("\"{text}\" is not a GPS time such as 2024-02-04T03:00:00"))
+        parse().ok_or_else(|| format!("\"{text}\" is not a GPS time such as 2024-02-04T03:00:00, with the year first"))
     }
 }
 
@@ -267,6 +286,13 @@ mod tests {
     }
 
     #[test]
+    fn times_are_read_as_people_write_them() {
+        let written =
+            ["2024/02/04 03:00", "2024-2-4t3", "2024-02-04T03:00:00Z", "2024.02.04  3:00:00,0 GPST", "20240204_03"];
+        assert_eq!(written.map(|text| text.parse::<GpsTime>().unwrap().to_string()), ["2024-02-04T03:00:00"; 5]);
+    }
+
+    #[test]
     fn impossible_dates_are_refused() {
         for text in [
             "2023-02-29",
@@ -275,7 +301,9 @@ mod tests {
             "2024-01-00",
             "2024-13-01",
             "2024-02-04T03:60",
-            "2024-02-04T03:00:00Z",
+            "2024-02-04T03:00:00+01:00",
+            "04/02/2024",
+            "24-02-04",
             "noon",
         ] {
             assert!(text.parse::<GpsTime>().is_err(), "{text}");

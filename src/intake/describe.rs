@@ -59,7 +59,9 @@ impl FileSummary {
                 let epochs = || stations.iter().flat_map(|station| &station.epochs);
                 let markers: Vec<_> = stations.iter().take(3).map(|station| station.marker_name.as_str()).collect();
                 let seen = satellites(epochs().flat_map(|epoch| &epoch.measurements).map(|value| value.satellite));
-                new("observations", &[&markers.join(", "), &seen]).sampled(epochs().map(|epoch| epoch.time))
+                let marks: usize = stations.iter().map(|station| station.marks.len()).sum();
+                let marks = if marks > 0 { counted(marks, "event mark") } else { String::new() };
+                new("observations", &[&markers.join(", "), &seen, &marks]).sampled(epochs().map(|epoch| epoch.time))
             }
             Content::Orbits(file) => {
                 new("orbits", &[&file.agency, &file.frame, &satellites(file.satellites.keys().copied())])

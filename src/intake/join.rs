@@ -110,11 +110,14 @@ fn append(station: &mut Observations, mut part: Observations, notices: &mut Vec<
     part.files.retain(|file| !station.files.contains(file));
     station.files.append(&mut part.files);
     station.setups.append(&mut part.setups);
+    station.marks.append(&mut part.marks);
     station.epochs.append(&mut part.epochs);
     station.epochs.sort_by_key(|epoch| epoch.time);
 }
 
 fn put_in_order(station: &mut Observations, notices: &mut Vec<Notice>) {
+    station.marks.sort();
+    station.marks.dedup();
     station.setups.sort_by_key(|setup| setup.from);
     station.setups.dedup_by(|later, earlier| later.is_like(earlier));
     station.epochs.sort_by_key(|epoch| epoch.time);

@@ -1,11 +1,13 @@
 //! The one path from a user's files to records, shared by the page and the command line.
 
+mod convert;
 mod days;
 mod describe;
 mod entry;
 mod join;
 mod parcel;
 mod quality;
+mod reading;
 mod summary;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
@@ -14,7 +16,8 @@ mod unpack;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::records::{Content, GeoidGrid, Observations, ProductFiles};
-use crate::gnss::{Error, Notice};
+use crate::gnss::{Error, GpsTime, Notice};
+pub(crate) use convert::{ConvertOptions, Converter};
 pub(crate) use days::Day;
 pub(crate) use describe::FileSummary;
 use entry::{Entry, notices_of};
@@ -29,18 +32,20 @@ pub struct Intake {
     stations: Vec<Observations>,
     /// About the joining of observation files.
     notices: Vec<Notice>,
+    date: Option<GpsTime>,
 }
 
 impl Intake {
+    /// Gives the day of the RTCM logs that are added from now on, for those that carry no week.
+    pub fn set_date(&mut self, date: Option<GpsTime>) {
+        self.date = date;
+    }
+
     /// Reads a file or an archive. After an error, what was added before is unchanged.
     ///
     /// A file that has nothing to do with positioning is no error: it is listed as ignored.
     pub fn add(&mut self, name: &str, mut content: impl std::io::Read) -> Result<(), Error> {
-        let entries = unpack::unpack(name, &mut content)?;
-        let refusal = entries.iter().find_map(|entry| entry.refusal.clone());
-        if let Some(error) = refusal.filter(|_| entries.iter().all(|entry| entry.content.is_none())) {
-            return Err(error);
-        }
+        let (entries, _) = unpack::unpack(name, &mut content, reading::Purpose { date: self.date, conversion: None })?;
         for mut entry in entries {
             if let Some(Content::Observations(stations)) = &mut entry.content {
                 self.stations.append(stations);
@@ -52,7 +57,7 @@ impl Intake {
 
     /// Lists a file that [`Self::add`] refused as ignored, with a warning. A file past the limits stays an error.
     pub(crate) fn set_aside(&mut self, name: &str, error: Error) -> Result<(), Error> {
-        if error.code == unpack::TOO_LARGE {
+        if error.code == reading::TOO_LARGE {
             return Err(error);
         }
         self.entries.push(Entry::refused(name, error));
@@ -108,6 +113,12 @@ impl Intake {
         taken.fold(None, |last, content| if let Some(Content::Geoid(grid)) = content { Some(grid) } else { last })
     }
 
+    /// The first and the last epoch of all stations.
+    pub(crate) fn observed(&self) -> Option<[GpsTime; 2]> {
+        let times = || self.stations.iter().flat_map(|station| &station.epochs).map(|epoch| epoch.time);
+        Some([times().min()?, times().max()?])
+    }
+
     /// Leaves the products, and the list of all files.
     pub(crate) fn take_stations(&mut self) -> Vec<Observations> {
         self.settle();
@@ -119,7 +130,9 @@ impl Intake {
         self.settle();
         let mut inputs = Inputs { stations: self.stations, notices: notices_of(&self.entries), ..Inputs::default() };
         for Entry { summary: FileSummary { name, kind, bytes, sha256, .. }, content, .. } in self.entries {
-            if let Some(content) = content.filter(|_| inputs.files.iter().all(|file| file.sha256 != sha256)) {
+            if let Some(content) =
+                content.filter(|_| inputs.files.iter().all(|file| file.sha256 != sha256 || file.kind != kind))
+            {
                 inputs.products.add(content);
             }
             inputs.files.push(InputFile { name, kind: kind.into(), bytes, sha256 });
@@ -139,7 +152,7 @@ pub(crate) fn peek_marker(content: impl std::io::Read) -> Option<String> {
     const HEADER_AND_AN_EPOCH_BYTES: u64 = 1 << 17;
     let mut intake = Intake::default();
     intake.add("", content.take(HEADER_AND_AN_EPOCH_BYTES)).ok()?;
-    let is_single_file = intake.entries.len() == 1;
+    let is_single_file = intake.entries.iter().all(|entry| entry.summary.kind != "archive");
     intake.settle();
     intake.stations.first().filter(|_| is_single_file).map(|station| join::marker_key(&station.marker_name))
 }

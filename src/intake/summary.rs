@@ -79,7 +79,7 @@ fn missing(entries: &[Entry], stations: &[Observations]) -> Vec<Missing> {
     let mut missing = vec![];
     let mut add = |kind, required, message: String| missing.push(Missing { kind, required, message });
     if stations.is_empty() {
-        add("observations", true, "A RINEX observation file from your receiver.".into());
+        add("observations", true, "Your receiver's observations: a RINEX file or a raw log.".into());
     }
     if !has(&|content| matches!(content, Content::Orbits(_))) {
         let has_broadcast =

@@ -7,13 +7,15 @@ use bzip2::read::MultiBzDecoder;
 use sha2::{Digest, Sha256};
 
 use super::entry::Entry;
+use super::reading::{Purpose, Reader, TOO_LARGE, survive};
 use crate::formats::container::{Container, FromUtf16, Gunzip};
 use crate::formats::detect::{HEAD_BYTES, detect};
-use crate::formats::kind::{Detected, Format};
+use crate::formats::kind::Detected;
 use crate::formats::log::Log;
 use crate::formats::lzw::Uncompress;
 use crate::formats::records::Content;
-use crate::formats::text::{Interruption, Lines, MAX_LINE_BYTES, text};
+use crate::formats::text::text;
+use crate::formats::tracking::Tape;
 use crate::formats::{geotiff, gtx};
 use crate::gnss::Error;
 
@@ -27,13 +29,11 @@ const EXPANSION_ALLOWANCE_BYTES: u64 = 64 * MIB;
 const MAX_ZIP_BYTES: u64 = 1024 * MIB;
 const MAX_NESTING: usize = 6;
 const MAX_MEMBERS: usize = 10_000;
-/// The code of an error that stops the reading of a whole archive.
-pub const TOO_LARGE: &str = "input-too-large";
 
-/// Reads a file, or each file of an archive.
-pub fn unpack(name: &str, source: &mut dyn Read) -> Result<Vec<Entry>, Error> {
+/// Reads a file, or each file of an archive. Fails if it has nothing to use and something that was refused.
+pub fn unpack(name: &str, source: &mut dyn Read, purpose: Purpose) -> Result<(Vec<Entry>, Vec<Tape>), Error> {
     let budget = Budget::default();
-    let mut unpacker = Unpacker { budget: &budget, entries: vec![] };
+    let mut unpacker = Unpacker { budget: &budget, entries: vec![], reader: Reader::new(purpose) };
     let outcome = unpacker.file(name, &mut Counted { source, count: &budget.packed, budget: &budget }, 0);
     if budget.is_exceeded() {
         let limit = format!("{} GiB, or over {MAX_EXPANSION} times its own size", MAX_UNPACKED_BYTES / MIB / 1024);
@@ -41,7 +41,13 @@ pub fn unpack(name: &str, source: &mut dyn Read) -> Result<Vec<Entry>, Error> {
             Log::new(name).error(TOO_LARGE, format!("the file unpacks to over {limit}. Give its parts instead."))
         );
     }
-    outcome.map(|()| unpacker.entries)
+    let Unpacker { entries, reader, .. } = outcome.map(|()| unpacker)?;
+    let is_useless = reader.tapes.is_empty() && entries.iter().all(|entry| entry.content.is_none());
+    entries
+        .iter()
+        .find_map(|entry| entry.refusal.clone())
+        .filter(|_| is_useless)
+        .map_or(Ok((entries, reader.tapes)), Err)
 }
 
 #[derive(Default)]
@@ -112,6 +118,7 @@ impl Read for Hashed<'_> {
 struct Unpacker<'a> {
     budget: &'a Budget,
     entries: Vec<Entry>,
+    reader: Reader,
 }
 
 impl Unpacker<'_> {
@@ -119,15 +126,22 @@ impl Unpacker<'_> {
     fn file(&mut self, name: &str, source: &mut dyn Read, depth: usize) -> Result<(), Error> {
         let mut log = Log::new(&text(name.as_bytes()));
         let mut hashed = Hashed { source, hash: Sha256::new(), bytes: 0 };
-        let mut entry = match is_litter(name) {
-            true => Entry::ignored(&log.name, "a file of the operating system"),
-            false => self.content(&mut hashed, &mut log, depth)?,
+        let tapes = self.reader.tapes.len();
+        let entry = match is_litter(name) {
+            true => Ok(Entry::ignored(&log.name, "a file of the operating system")),
+            false => self.content(&mut hashed, &mut log, depth),
         };
-        if let Err(error) = io::copy(&mut hashed, &mut io::sink()) {
-            survive(error, &mut log)?;
-        }
+        let drained = |entry| {
+            io::copy(&mut hashed, &mut io::sink()).map(drop).or_else(|error| survive(error, &mut log)).map(|()| entry)
+        };
+        let ephemerides = self.reader.ephemerides.take();
+        let mut entry = entry.and_then(drained).inspect_err(|_| self.reader.tapes.truncate(tapes))?;
         entry.summary.bytes = hashed.bytes;
         entry.summary.sha256 = hashed.hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+        if let Some(mut ephemerides) = ephemerides {
+            (ephemerides.summary.bytes, ephemerides.summary.sha256) = (hashed.bytes, entry.summary.sha256.clone());
+            self.entries.push(ephemerides);
+        }
         entry.notices.extend(log.into_notices());
         self.entries.push(entry);
         Ok(())
@@ -142,7 +156,8 @@ impl Unpacker<'_> {
         let source = &mut head.chain(source);
         let Some(container) = Container::detect(head) else {
             return match detect(head) {
-                Detected::Readable(format) => read(format, source, log),
+                Detected::Readable(format) => self.reader.product(format, source, log),
+                Detected::Observations(form) => self.reader.observations(form, source, log),
                 Detected::Gtx => gtx::read(source, log).map(|grid| Entry::new(Content::Geoid(grid), log)),
                 Detected::Tiff => Ok(match geotiff::read(source, log)? {
                     Some(grid) => Entry::new(Content::Geoid(grid), log),
@@ -244,33 +259,6 @@ impl Unpacker<'_> {
         }
         Ok(())
     }
-}
-
-fn read(format: Format, source: &mut dyn Read, log: &mut Log) -> Result<Entry, Error> {
-    let mut lines = Lines::new(source);
-    let content = match crate::formats::read(format, &mut lines, log) {
-        Err(error) if error.code == TOO_LARGE => return Err(error),
-        content => content,
-    };
-    match lines.finish() {
-        Some(Interruption::LongLine(number)) => {
-            let message =
-                format!("line {number} is longer than {MAX_LINE_BYTES} bytes. The file is damaged; get a new copy.");
-            return Err(log.error("line-too-long", message));
-        }
-        Some(Interruption::Io(error)) => survive(error, log)?,
-        None => {}
-    }
-    Ok(Entry::new(content?, log))
-}
-
-/// What came before an early end is good. After any other error, nothing read can be trusted.
-fn survive(error: io::Error, log: &mut Log) -> Result<(), Error> {
-    if error.kind() == io::ErrorKind::UnexpectedEof {
-        log.cut_off();
-        return Ok(());
-    }
-    Err(log.error("file-damaged", format!("the file cannot be read ({error}). Download or copy it again.")))
 }
 
 fn is_litter(name: &str) -> bool {

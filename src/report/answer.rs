@@ -4,6 +4,7 @@ use nalgebra::Matrix3;
 use serde::Serialize;
 
 use super::crs::Projected;
+use super::doubts;
 use super::frames::ReferenceFrame;
 use super::geoid::Orthometric;
 use super::plates::Plate;
@@ -84,7 +85,10 @@ impl Answer {
             conversion.warning(),
             heights.and_then(|heights| heights.notice(&xyz_m)),
         ];
-        let warnings = warnings.into_iter().flatten().chain(presentation.projection_notices(&place)).collect();
+        let known_error_m = presentation.known_xyz_m.map(|known| (xyz_m - Vec3::from(known)).norm());
+        let doubts = doubts::of_units(&solution.options, presentation.velocity_enu_mm_year, known_error_m);
+        let warnings =
+            warnings.into_iter().flatten().chain(presentation.projection_notices(&place)).chain(doubts).collect();
         let fixed = || solution.epochs.iter().filter(|epoch| epoch.status == Status::Fixed);
         Self {
             marker_name: solution.station.marker_name.clone(),

@@ -3,10 +3,12 @@
 mod answer;
 mod campaign;
 mod crs;
+mod doubts;
 mod frames;
 mod geoid;
 mod html;
 mod maps;
+mod marks;
 mod plates;
 mod point;
 mod presentation;
@@ -14,29 +16,32 @@ mod presentation;
 mod proj_tests;
 mod repeatability;
 mod sinex;
+mod stated;
 mod stays;
 mod summary;
 mod tables;
+mod text;
+mod typed;
 mod utm;
 
 use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
-use crate::formats::records::GeoidGrid;
-use crate::gnss::{Error, Severity};
-use crate::ppp::{Mode, Solution};
+use crate::ppp::Solution;
 pub use answer::Answer;
 pub use campaign::{Campaign, Entry, Unsolved};
 pub use crs::Crs;
 pub use frames::ReferenceFrame;
 pub use plates::Plate;
-use point::Point;
 pub use point::Table;
-use presentation::Conversion;
 pub use presentation::Presentation;
+pub use stated::Report;
 pub use stays::Stay;
 pub use summary::{Row, Verdict};
+use text::identifier;
+pub use text::{escaped, printable};
+pub use typed::typed_frame;
 
 /// What a result can be written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,11 +68,13 @@ pub enum Format {
     Html,
     /// CSV with a row for each place where the antenna stood
     Stays,
+    /// CSV with the position at each event mark, such as a camera's exposures
+    Marks,
 }
 
 impl Format {
     pub fn extension(self) -> &'static str {
-        ["txt", "json", "csv", "pos", "kml", "gpx", "snx", "tro", "html", "stays.csv"][self as usize]
+        ["txt", "json", "csv", "pos", "kml", "gpx", "snx", "tro", "html", "stays.csv", "marks.csv"][self as usize]
     }
 
     /// Whether a [`Campaign`] can be written so.
@@ -78,7 +85,7 @@ impl Format {
     pub fn media_type(self) -> &'static str {
         match self {
             Self::Json => "application/json",
-            Self::Csv | Self::Stays => "text/csv",
+            Self::Csv | Self::Stays | Self::Marks => "text/csv",
             Self::Kml => "application/vnd.google-earth.kml+xml",
             Self::Gpx => "application/gpx+xml",
             Self::Html => "text/html",
@@ -87,63 +94,7 @@ impl Format {
     }
 }
 
-/// A solution, ready to be shown or exported.
-pub struct Report<'a> {
-    pub answer: Answer,
-    pub stays: Vec<Stay>,
-    solution: &'a Solution,
-    geoid: Option<&'a GeoidGrid>,
-    presentation: Presentation,
-    conversion: Conversion,
-}
-
-impl<'a> Report<'a> {
-    pub fn new(
-        solution: &'a Solution,
-        presentation: &Presentation,
-        geoid: Option<&'a GeoidGrid>,
-    ) -> Result<Self, Error> {
-        let conversion = Conversion::new(&solution.position, presentation)?;
-        let answer = Answer::new(solution, &solution.position, presentation, &conversion, geoid);
-        Ok(Self {
-            answer,
-            stays: stays::state(solution, presentation, geoid)?,
-            solution,
-            geoid,
-            presentation: presentation.clone(),
-            conversion,
-        })
-    }
-
-    /// Its row in a table of many solutions.
-    pub fn entry(&self) -> Entry {
-        let notices = self.answer.warnings.iter().chain(&self.solution.warnings);
-        let reported = self.stays.iter().find(|stay| stay.reported);
-        Entry {
-            point: reported.map_or_else(|| Point::of(&self.answer), |stay| stay.point.clone()),
-            mode: if self.never_stood_still() { Mode::Kinematic } else { self.solution.options.mode },
-            quality: self.solution.quality.as_ref().map(|quality| quality.grade),
-            stays: self.stays.len(),
-            warnings: notices.filter(|notice| notice.severity == Severity::Warning).cloned().collect(),
-        }
-    }
-
-    /// Whether a run that was asked for as static turned out to be a journey.
-    fn never_stood_still(&self) -> bool {
-        self.solution.warnings.iter().any(|notice| notice.code == "never-static")
-    }
-
-    /// `None` unless the antenna stood in several places.
-    pub fn stays_table(&self) -> Option<Table> {
-        stays::table(&self.stays)
-    }
-
-    /// The known position in the products' frame at the time of observation, as charts need it.
-    pub fn known_xyz_m(&self) -> Option<[f64; 3]> {
-        let known = self.answer.known.as_ref()?.xyz_m;
-        Some([0, 1, 2].map(|axis| known[axis] - self.answer.xyz_m[axis] + self.solution.position.xyz_m[axis]))
-    }
-
+impl Report<'_> {
     /// As in `BOR1_2024-02-04.csv`; safe on every file system, whatever the marker is called.
     pub fn file_name(&self, format: Format) -> String {
         let marker = identifier(&self.answer.marker_name, 40);
@@ -162,6 +113,7 @@ impl<'a> Report<'a> {
             Format::Sinex => sinex::write_position(self, out),
             Format::Tro => sinex::write_troposphere(self, out),
             Format::Html => html::write(self, out),
+            Format::Marks => tables::write_marks(self, out),
             Format::Stays => stays::write_csv(&self.stays, out),
         }
     }
@@ -196,19 +148,4 @@ pub fn write_campaign(campaign: &Campaign, format: Format, out: &mut impl Write)
         }
         _ => Err(io::Error::other(format!("a .{} file holds one solution only", format.extension()))),
     }
-}
-
-/// The start of a name, in letters, digits, hyphens and underscores.
-fn identifier(name: &str, length: usize) -> String {
-    name.chars().take(length).map(|c| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' }).collect()
-}
-
-/// Text from a user's file, without the control characters that would break a line or steer a terminal.
-pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c }).collect()
-}
-
-/// Text for XML and HTML, in content or in a quoted attribute.
-pub fn escaped(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::geoid::Heights;
-use super::{Crs, Report};
+use super::{Crs, Report, marks};
 use crate::gnss::{Civil, Geodetic, GpsTime, Vec3};
 use crate::ppp::Status;
 
@@ -43,8 +43,7 @@ pub(super) fn write_csv(report: &Report, out: &mut impl Write) -> io::Result<()>
          satellites,fixed_satellites,zenith_delay_m,zenith_delay_sigma_m,clock_m,frame,epoch_year{}",
         survey.header()
     )?;
-    // The label comes from a file, and a spreadsheet would run one that starts like a formula.
-    let frame = report.answer.frame.replace(|c: char| !c.is_ascii_alphanumeric() && !"()".contains(c), "_");
+    let frame = frame_cell(report);
     for epoch in &report.solution.epochs {
         let xyz_m = report.conversion.apply(epoch.xyz_m);
         let [east, north, up] = epoch.sigma_enu_m;
@@ -56,6 +55,36 @@ pub(super) fn write_csv(report: &Report, out: &mut impl Write) -> io::Result<()>
         writeln!(out, "{frame},{:.3}{}", report.answer.epoch_year, survey.cells(&xyz_m))?;
     }
     Ok(())
+}
+
+/// A row for every mark, also for one with no position, so that rows and photographs stay in step.
+pub(super) fn write_marks(report: &Report, out: &mut impl Write) -> io::Result<()> {
+    let survey = SurveyColumns::of(report);
+    writeln!(
+        out,
+        "mark,gps_time,status,latitude_deg,longitude_deg,height_m,x_m,y_m,z_m,sigma_east_m,sigma_north_m,sigma_up_m,\
+         frame,epoch_year{}",
+        survey.header()
+    )?;
+    let frame = frame_cell(report);
+    for ((time, position), number) in report.marks.iter().zip(marks::positions(report.solution, &report.marks)).zip(1..)
+    {
+        let Some(position) = position else {
+            writeln!(out, "{number},{time},none,,,,,,,,,,,{}", survey.header().replace(|sign| sign != ',', ""))?;
+            continue;
+        };
+        let (xyz_m, [east, north, up]) = (report.conversion.apply(position.xyz_m.into()), position.sigma_enu_m);
+        let [latitude, longitude, height] = degrees(&Geodetic::from_xyz(&xyz_m));
+        write!(out, "{number},{time},{},{latitude:.9},{longitude:.9},{height:.4},", position.status.name())?;
+        write!(out, "{:.4},{:.4},{:.4},{east:.4},{north:.4},{up:.4},", xyz_m.x, xyz_m.y, xyz_m.z)?;
+        writeln!(out, "{frame},{:.3}{}", report.answer.epoch_year, survey.cells(&xyz_m))?;
+    }
+    Ok(())
+}
+
+/// The label comes from a file, and a spreadsheet would run one that starts like a formula.
+fn frame_cell(report: &Report) -> String {
+    report.answer.frame.replace(|c: char| !c.is_ascii_alphanumeric() && !"()".contains(c), "_")
 }
 
 pub(super) fn write_pos(report: &Report, out: &mut impl Write) -> io::Result<()> {

@@ -1,10 +1,12 @@
 //! The simulator against the readers, the solver and the FCB estimator.
 
+use super::spacecraft::Spacecraft;
 use super::*;
 use crate::fcb::{self, KnownPositions};
-use crate::gnss::MAX_BANDS;
+use crate::gnss::{MAX_BANDS, Satellite, System, Vec3};
 use crate::intake::Intake;
-use crate::ppp::{Mode, Solution, Status, solve};
+use crate::ppp::{Mode, Options, RangeModel, Solution, Status, solve};
+use crate::products::Products;
 use crate::session::Session;
 
 fn solved(scenario: Scenario, marker: &Marker, options: &Options) -> Solution {

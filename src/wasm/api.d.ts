@@ -5,7 +5,7 @@ export type Triple = [number, number, number];
 export type Progress = (share: number) => void;
 /** `fixed` only when validated narrow-lane integers determine the position. */
 export type Status = "fixed" | "float" | "single-frequency" | "broadcast" | "code";
-export type Format = "text" | "json" | "csv" | "pos" | "kml" | "gpx" | "sinex" | "tro" | "html" | "stays";
+export type Format = "text" | "json" | "csv" | "pos" | "kml" | "gpx" | "sinex" | "tro" | "html" | "stays" | "marks";
 export type ReferenceFrame =
   | "itrf2020" | "itrf2014" | "itrf2008" | "etrf2000" | "etrf2014" | "etrf2020"
   | "nad83" | "nad83-csrs" | "gda2020" | "sirgas2000";

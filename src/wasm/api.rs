@@ -9,7 +9,7 @@ use wasm_bindgen::prelude::*;
 use super::convert::{from_js, progress_to, settings, to_js, wrong_argument};
 use super::stream::{Sink, Stream};
 use crate::formats::records::GeoidGrid;
-use crate::gnss::Error;
+use crate::gnss::{Error, GpsTime};
 use crate::report::{Format, Report};
 
 /// Collects input files of any kind, recognised by content.
@@ -34,6 +34,13 @@ impl Intake {
         #[wasm_bindgen(unchecked_optional_param_type = "Progress")] progress: Option<Function>,
     ) -> Result<(), Error> {
         self.0.add(name, Stream::new(content, &mut progress_to(progress))?)
+    }
+
+    /// Gives the day, as in `2026-06-01`, of the RTCM logs that are added from now on, for those that carry no week.
+    #[wasm_bindgen(js_name = setDate)]
+    pub fn set_date(&mut self, date: Option<String>) -> Result<(), Error> {
+        self.0.set_date(date.map(|date| date.parse()).transpose().map_err(wrong_argument)?);
+        Ok(())
     }
 
     /// What has been read, and what a solution still needs.
@@ -72,7 +79,8 @@ impl Session {
         #[wasm_bindgen(unchecked_optional_param_type = "Progress")] progress: Option<Function>,
     ) -> Result<Solution, Error> {
         let inner = self.inner.solve(station.as_deref(), &settings(options)?, &mut progress_to(progress))?;
-        Ok(Solution { inner, geoid: self.geoid.clone(), chosen_geoid: None })
+        let marks = self.inner.station(station.as_deref())?.marks.clone();
+        Ok(Solution { inner, marks, geoid: self.geoid.clone(), chosen_geoid: None })
     }
 }
 
@@ -80,6 +88,7 @@ impl Session {
 #[wasm_bindgen]
 pub struct Solution {
     pub(super) inner: crate::Solution,
+    marks: Vec<GpsTime>,
     geoid: Rc<Option<GeoidGrid>>,
     /// The page's choice, which goes before the grid among the files.
     pub(super) chosen_geoid: Option<GeoidGrid>,
@@ -135,7 +144,8 @@ impl Solution {
     }
 
     pub(super) fn report(&self, presentation: Option<Object>) -> Result<Report<'_>, Error> {
-        Report::new(&self.inner, &settings(presentation)?, self.chosen_geoid.as_ref().or(self.geoid.as_ref().as_ref()))
+        let geoid = self.chosen_geoid.as_ref().or(self.geoid.as_ref().as_ref());
+        Ok(Report::new(&self.inner, &settings(presentation)?, geoid)?.with_marks(&self.marks))
     }
 }
 

@@ -9,7 +9,9 @@ mod fcb;
 mod inputs;
 mod labs;
 mod results;
+mod rinex;
 mod stream;
+mod typed;
 
 pub use api::{Intake, Session, Solution, example};
 pub use canvas::Plot;

@@ -14,6 +14,8 @@ export interface Statement {
   /** A sentence and a table, where the antenna stood in several places. */
   reported_stay: string | null;
   stays: TextTable | null;
+  /** How many event marks the solved observations have. */
+  marks: number;
   /** What the plots measure from, in the products' frame. */
   origin_xyz_m: Triple;
   /** Latitude and longitude in the products' frame, which is what maps use. */
@@ -151,4 +153,23 @@ export interface ListedGeoid {
   id: string;
   title: string;
   covers: boolean;
+}
+
+export interface ConvertOptions {
+  start?: GpsTime;
+  end?: GpsTime;
+  interval_s?: number;
+  marker?: string;
+  antenna?: string;
+  antenna_height_m?: number;
+  hatanaka?: boolean;
+}
+
+export interface Converted {
+  /** Without its ending. */
+  name: string;
+  description: string;
+  /** The broadcast ephemerides as a RINEX file, if there are any. */
+  navigation: string | null;
+  notices: Notice[];
 }

@@ -25,6 +25,7 @@ pub fn statement(
         quality: Option<Verdict>,
         reported_stay: Option<String>,
         stays: Option<Table>,
+        marks: usize,
         origin_xyz_m: [f64; 3],
         map_place_deg: [f64; 2],
     }
@@ -39,6 +40,7 @@ pub fn statement(
         quality: report.quality(),
         reported_stay: report.reported_stay(),
         stays: report.stays_table(),
+        marks: report.marks.len(),
         origin_xyz_m: report.known_xyz_m().unwrap_or(xyz_m),
         map_place_deg: [place.latitude_rad, place.longitude_rad].map(f64::to_degrees),
     })
@@ -64,11 +66,6 @@ pub fn add_notices(
     warnings.extend(from_js::<Vec<Notice>>(notices)?);
     warnings.sort_by_key(|notice| notice.severity);
     Ok(())
-}
-
-#[wasm_bindgen(js_name = xyzOf)]
-pub fn xyz_of(latitude_deg: f64, longitude_deg: f64, height_m: f64) -> Vec<f64> {
-    Geodetic::from_degrees(latitude_deg, longitude_deg, height_m).xyz().as_slice().into()
 }
 
 /// One of Compare's runs: east, north and up from the origin of the result on show.

@@ -25,6 +25,9 @@ export function realData(t, relative) {
   t.skip(`no real data at ${path}`);
 }
 
+/** The same for the field data, from TRILANE_FIELD or beside the real data. */
+export const fieldData = (t, relative) => realData(t, process.env.TRILANE_FIELD ? resolve(ROOT, process.env.TRILANE_FIELD, relative) : `../field/${relative}`);
+
 export const filesIn = (folder) => readdirSync(folder).map((name) => join(folder, name));
 
 export function scratchFolder(t) {

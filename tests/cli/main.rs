@@ -3,6 +3,7 @@
 
 mod archive;
 mod campaign;
+mod convert;
 mod exports;
 mod fcb;
 mod fetch;

@@ -27,7 +27,7 @@ fn wrong_usage_exits_with_2_and_unusable_input_with_1() {
         ("--crs EPSG:27700", "OSGB36"),
         ("--crs EPSG:25832 --frame nad83", "Choose ETRF2000"),
         ("--epoch 10 --velocity -1,2,3", "decimal year"),
-        ("--known 52.3,17.1,124", "X, Y and Z"),
+        ("--known 52.3,17.1", "X, Y and Z"),
         ("--out result.doc", ".html"),
         ("--out ./site.snx", "overwrite"),
     ] {

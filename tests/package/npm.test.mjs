@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import ts from "typescript";
-import { filesIn, host, open, ROOT, scratchFolder } from "../browser/harness.mjs";
+import { fieldData, filesIn, host, open, ROOT, scratchFolder } from "../browser/harness.mjs";
 import { assertWithin, run, solution, syntheticFiles } from "../browser/positioning-steps.mjs";
 import { examplePosition } from "../../www/pkg/trilane.js";
 
@@ -17,6 +17,12 @@ function assertAtExample(line) {
   const [status, ...xyz] = line.trim().split(" ");
   assert.equal(status, "fixed");
   assertWithin([...examplePosition()].map((truth, axis) => xyz[axis] - truth), [0.03, 0.03, 0.03]);
+}
+
+function typeProblems(path) {
+  const options = { strict: true, types: [], module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2022 };
+  const problems = ts.getPreEmitDiagnostics(ts.createProgram([path], options));
+  return problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, "\n"));
 }
 
 test("the npm package", async (t) => {
@@ -61,6 +67,19 @@ test("the npm package", async (t) => {
     assert.equal(node("--input-type=module", "--eval", script), `${"TrilaneError argument-invalid\n".repeat(4)}float ETRS89 / UTM zone 32N\n`);
   });
 
+  await t.test("solves a receiver's log", (t) => {
+    const path = fieldData(t, "raw-logs/GMSD7_20121014.rtcm3");
+    if (!path) return;
+    const script = `import init, { Intake, Session } from "trilane";
+      import { readFileSync } from "node:fs";
+      await init();
+      const intake = new Intake();
+      intake.setDate("2012-10-14");
+      intake.add("base.log", readFileSync(${JSON.stringify(path)}));
+      console.log(new Session(intake).solve().epochs().at(-1).time);`;
+    assert.match(node("--input-type=module", "--eval", script), /^2012-10-14T00:0/);
+  });
+
   await t.test("has types without any, which fit what it returns", () => {
     const anys = [];
     const walk = (node) => {
@@ -86,9 +105,7 @@ test("the npm package", async (t) => {
       // @ts-expect-error
       new api.Session(new api.Intake()).solve({ mode: "flying" });`;
     writeFileSync(join(folder, "usage.ts"), `${usage}\n${node("--input-type=module", "--eval", script)}`);
-    const options = { strict: true, types: [], module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2022 };
-    const problems = ts.getPreEmitDiagnostics(ts.createProgram([join(folder, "usage.ts")], options));
-    assert.deepEqual(problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, "\n")), []);
+    assert.deepEqual(typeProblems(join(folder, "usage.ts")), []);
   });
 });
 

@@ -6,6 +6,7 @@ import { keyOf } from "../lib/file-key.js";
 import { Pool } from "../lib/pool.js";
 import { ProgressBar } from "../lib/progress.js";
 import { missingProducts } from "../lib/supply.js";
+import { readCutoff, readWindow } from "../lib/typed.js";
 import { Network } from "./network.js";
 import { showProduct } from "./product-view.js";
 
@@ -72,9 +73,8 @@ async function start(work) {
   estimateButton.setAttribute("aria-disabled", String((isEstimating = false)));
 }
 
-function readForm() {
-  const invalid = form.querySelector("input:invalid");
-  if (invalid instanceof HTMLInputElement) throw new Error(`${invalid.closest("label")?.innerText || "An option"}: ${invalid.validationMessage}`);
+/** @param {Sorted} sorted */
+async function readForm({ stations }) {
   const values = new FormData(form);
   const text = (/** @type {string} */ name) => String(values.get(name) ?? "");
   const systems = values.getAll("systems").join("");
@@ -83,9 +83,8 @@ function readForm() {
   const options = {
     systems: systems.length === 4 ? undefined : systems,
     bands: Number(text("bands")) || undefined,
-    cutoff_deg: text("cutoff_deg") ? Number(text("cutoff_deg")) : undefined,
-    start: text("start") || undefined,
-    end: text("end") || undefined,
+    cutoff_deg: await readCutoff(values),
+    ...(await readWindow(values, async () => (await pool.first.call("read", stations[0]?.files ?? [], progress)).summary.stations)),
   };
   return { options, known: text("known"), mayDownload: values.has("download") };
 }
@@ -143,8 +142,8 @@ async function solveStations(stations, setup, signal) {
 
 /** @param {AbortSignal} signal */
 async function estimate(signal) {
-  const { options, known, mayDownload } = readForm();
   const sorted = await network.sort(pool.first, progress);
+  const { options, known, mayDownload } = await readForm(sorted);
   const { stations } = sorted;
   if (!stations.length && !sorted.solved.length) throw new Error("There are no stations yet. Add RINEX observation files, or try the example.");
   const unmatched = await pool.first.call("unmatched", { known, markers: stations.map(({ marker }) => marker) });

@@ -1,6 +1,6 @@
 // A worker's files: read once, and kept for as long as the calls ask for the same ones.
 import { addOrSetAside, addParcel, Intake, Inventory, parcelOf, Session } from "../pkg/trilane.js";
-import { keyOf } from "./file-key.js";
+import { dateOf, keyOf } from "./file-key.js";
 
 /** @import { Refusal, Summary } from "../pkg/trilane.js" */
 /** @import { Progress } from "./engine.js" */
@@ -46,6 +46,7 @@ function read(files, progress, parcels) {
     }
     const tell = (/** @type {number} */ share) => progress(Math.min(1, (done + share * file.size) / (total || 1)), `Reading ${file.name}`);
     tell(0);
+    inputs.setDate(dateOf(file));
     refusals.set(keyOf(file), addOrSetAside(inputs, file.name, file, tell));
     done += file.size;
   }
@@ -76,6 +77,7 @@ export const preload = ({ files, parcels }, progress) => void read(files, progre
  */
 export function parcel(file, progress) {
   const intake = new Intake();
+  intake.setDate(dateOf(file));
   const refusal = addOrSetAside(intake, file.name, file, (share) => progress(share, `Reading ${file.name}`));
   const content = new Blob([parcelOf(intake)]);
   intake.free();

@@ -1,8 +1,9 @@
 // The list of files, with what each one is and what each station observed.
 import { byId, element, fill, formatBytes, notice, table } from "../lib/dom.js";
+import { dateOf } from "../lib/file-key.js";
 
 /** @import { FileSummary, StationSummary, Summary } from "../pkg/trilane.js" */
-/** @typedef {{ file: File, origin?: string, refusal?: string, remove?: () => void }} Listed */
+/** @typedef {{ file: File, origin?: string, refusal?: string, remove?: () => void, lacksDate?: boolean, setDate?: (date: string) => void }} Listed */
 
 const percent = (/** @type {number} */ share) => `${(Math.floor(share * 1000) / 10).toFixed(1)} %`;
 
@@ -38,10 +39,23 @@ function entryView(entry, summary, named) {
 }
 
 /**
+ * The date counts once it is confirmed, since a date field changes with every digit that is typed.
+ * @param {File} file
+ * @param {(date: string) => void} setDate
+ */
+function dateView(file, setDate) {
+  const field = element("input", { type: "date", min: "2000-01-01", max: "2099-12-31", value: dateOf(file) });
+  const label = element("label", {}, element("span", {}, "Date of this log"), field);
+  return element("form", { class: "stack tight", onsubmit: () => setDate(field.value) }, label, element("button", {}, "Use this date"));
+}
+
+/**
  * @param {Listed} listed
  * @param {Summary | undefined} summary
  */
-function fileView({ file, origin, refusal, remove }, summary) {
+function fileView({ file, origin, refusal, remove, lacksDate, setDate }, summary) {
+  const isDoubtful = summary?.warnings.some(({ code, message }) => code === "log-date-doubtful" && message.startsWith(file.name));
+  const date = setDate && (lacksDate || isDoubtful || dateOf(file)) && dateView(file, setDate);
   const entries = summary?.files.filter(({ name }) => name === file.name || name.startsWith(`${file.name}/`)) ?? [];
   const about = refusal
     ? notice("error", refusal)
@@ -51,7 +65,7 @@ function fileView({ file, origin, refusal, remove }, summary) {
   return element(
     "li",
     {},
-    element("div", {}, element("div", { class: "name" }, file.name), about, origin && element("div", { class: "muted" }, `From ${origin}`)),
+    element("div", {}, element("div", { class: "name" }, file.name), about, date, origin && element("div", { class: "muted" }, `From ${origin}`)),
     remove && element("button", { type: "button", class: "icon", "aria-label": `Remove ${file.name}`, onclick: remove }, "×"),
   );
 }

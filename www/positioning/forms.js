@@ -1,7 +1,8 @@
 // Reads the form of the options.
 import { byId, fill } from "../lib/dom.js";
+import { readCutoff, readWindow } from "../lib/typed.js";
 
-/** @import { Options } from "../pkg/trilane.js" */
+/** @import { Options, StationSummary } from "../pkg/trilane.js" */
 
 const optionsForm = byId("options", HTMLFormElement);
 
@@ -19,26 +20,28 @@ function fieldsOf(form) {
   return { data, text, number };
 }
 
-/** Throws when a field is not valid, and shows which. */
-export function readOptions() {
+/**
+ * Throws when a field is not valid, and unfolds the options.
+ * @param {StationSummary[]} stations
+ * @returns {Promise<Options>}
+ */
+export async function readOptions(stations) {
   const { data, text, number } = fieldsOf(optionsForm);
   const systems = data.getAll("systems").join("");
-  if (!optionsForm.checkValidity() || !systems) {
+  try {
+    if (!systems) throw new Error("Choose at least one system.");
+    return {
+      ar: /** @type {Options["ar"]} */ (text("ar")),
+      systems: systems === "EGCJR" ? undefined : systems,
+      bands: number("bands"),
+      cutoff_deg: await readCutoff(data),
+      ...(await readWindow(data, () => stations)),
+      smooth: data.has("smooth"),
+    };
+  } catch (error) {
     byId("options-fold", HTMLDetailsElement).open = true;
-    optionsForm.reportValidity();
-    throw new Error(systems ? "Correct the option that is marked." : "Choose at least one system.");
+    throw error;
   }
-  /** @type {Options} */
-  const options = {
-    ar: /** @type {Options["ar"]} */ (text("ar")),
-    systems: systems === "EGCJR" ? undefined : systems,
-    bands: number("bands"),
-    cutoff_deg: number("cutoff_deg"),
-    start: text("start"),
-    end: text("end"),
-    smooth: data.has("smooth"),
-  };
-  return options;
 }
 
 export function mayDownload() {

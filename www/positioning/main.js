@@ -65,10 +65,10 @@ async function exclusively(work) {
  * @param {boolean} [fetchAnyway] Fetches what is missing also beside the user's own orbits.
  */
 async function solve(signal, fetchAnyway = false) {
-  const options = readOptions();
   const summary = await workspace.summary();
-  if (!summary.stations.length) throw new Error("There are no observations yet. Add a RINEX observation file, or try an example.");
-  const jobs = jobsOf(workspace.files, summary, options, readSetups());
+  if (!summary.stations.length) throw new Error("There are no observations yet. Add a RINEX observation file or a receiver's log, or try an example.");
+  const options = await readOptions(summary.stations);
+  const jobs = jobsOf(workspace.files, summary, options, await readSetups());
   const supplier = new Supplier(signal);
   if (jobs.length > 1) parcels.shareAll();
   queueJobs(jobs, workspace.kind === "synthetic example");

@@ -1,7 +1,7 @@
 // The form that says how to state a result. Fields marked `data-remember` hold for every station and every visit.
 import { byId } from "../lib/dom.js";
 import { wasmOnThisThread } from "../lib/wasm.js";
-import { xyzOf } from "../pkg/trilane.js";
+import { typedPosition, typedTriple, typedYear } from "../pkg/trilane.js";
 
 /** @import { Plate, Presentation, ReferenceFrame, Triple } from "../pkg/trilane.js" */
 /** @typedef {Record<string, string>} Text What the fields hold, by name. */
@@ -32,17 +32,6 @@ function recall() {
   }
 }
 
-/**
- * @param {string | undefined} text
- * @param {string} what
- */
-function triple(text, what) {
-  if (text === undefined) return undefined;
-  const numbers = text.replaceAll("−", "-").split(/[\s,;]+/).filter(Boolean).map(Number);
-  if (numbers.length !== 3 || !numbers.every(Number.isFinite)) throw new Error(`${what} must be three numbers, with decimal points.`);
-  return /** @type {Triple} */ (numbers);
-}
-
 /** @param {string} station */
 const textOf = (station) => ({ ...remembered, ...typed.get(station) });
 
@@ -53,16 +42,15 @@ const textOf = (station) => ({ ...remembered, ...typed.get(station) });
  */
 export async function presentationOf(station) {
   const text = (/** @type {string} */ name) => textOf(station)[name]?.trim() || undefined;
-  const known = triple(text("known"), "The known position");
-  const isGeodetic = known && Math.abs(known[0]) <= 90 && Math.abs(known[1]) <= 360 && Math.abs(known[2]) < 1e5;
-  if (isGeodetic) await wasmOnThisThread();
+  const [epoch, velocity, known] = ["epoch_year", "velocity", "known"].map(text);
+  if (epoch || velocity || known) await wasmOnThisThread();
   return {
     crs: text("crs"),
     plate: /** @type {Plate | undefined} */ (text("plate")),
     frame: /** @type {ReferenceFrame | undefined} */ (text("frame")),
-    epoch_year: text("epoch_year") === undefined ? undefined : Number(text("epoch_year")),
-    velocity_enu_mm_year: triple(text("velocity"), "The velocity"),
-    known_xyz_m: isGeodetic ? /** @type {Triple} */ ([...xyzOf(...known)]) : known,
+    epoch_year: epoch ? typedYear("The epoch", epoch) : undefined,
+    velocity_enu_mm_year: velocity ? /** @type {Triple} */ ([...typedTriple("The velocity", velocity)]) : undefined,
+    known_xyz_m: known ? /** @type {Triple} */ ([...typedPosition("The known position", known)]) : undefined,
   };
 }
 

@@ -33,6 +33,7 @@ const EXPORTS = [
   ["Report", "html", "A self-contained page to print or save as PDF"],
   ["JSON", "json", "Everything, for programs"],
   ["CSV", "csv", "A row for each epoch"],
+  ["Marks", "marks", "CSV with the position at each event mark"],
   ["POS", "pos", "RTKLIB's solution file"],
   ["KML", "kml", "For Google Earth"],
   ["GPX", "gpx", "For GPS devices and maps"],
@@ -111,6 +112,7 @@ async function restate(entry) {
     saveStays: () => attempt(() => download("stays")),
   });
   offerSystemsAt(solved.state.map_place_deg);
+  byId("export-marks", HTMLElement).hidden = !solved.state.marks;
   byId("welcome", HTMLElement).hidden = true;
   result.hidden = false;
   plots.show({ stated: solved.stated, worker: solved.worker, origin: solved.state.origin_xyz_m });
@@ -204,5 +206,5 @@ onPresentationChange(() =>
 
 fill(
   byId("exports", HTMLElement),
-  EXPORTS.map(([name, format, title]) => element("button", { type: "button", title, onclick: () => attempt(() => download(format)) }, name)),
+  EXPORTS.map(([name, format, title]) => element("button", { id: `export-${format}`, type: "button", title, onclick: () => attempt(() => download(format)) }, name)),
 );

@@ -1,5 +1,7 @@
 // What people get wrong, shown before Solve as it was read and editable in place: static or kinematic, antenna and height.
 import { byId, element, fill } from "../lib/dom.js";
+import { wasmOnThisThread } from "../lib/wasm.js";
+import { typedLength } from "../pkg/trilane.js";
 
 /** @import { Options, StationSummary, Summary } from "../pkg/trilane.js" */
 /** @import { Day, Setups } from "./jobs.js" */
@@ -47,7 +49,7 @@ class SetupView {
   constructor(day) {
     const text = { list: "antennas", placeholder: "not named", autocomplete: "off", spellcheck: "false" };
     this.antenna = element("input", { ...text, value: antennaOf(day) });
-    this.height = element("input", { type: "number", step: "any", required: true, value: day.antenna_height_m.toFixed(4) });
+    this.height = element("input", { inputmode: "decimal", autocomplete: "off", required: true, value: day.antenna_height_m.toFixed(4) });
     const fields = [
       element("label", {}, element("span", {}, "Antenna model"), this.antenna),
       element("label", {}, element("span", {}, "Antenna height (m)"), this.height),
@@ -62,7 +64,7 @@ class SetupView {
     const options = {
       mode: /** @type {Options["mode"]} */ ((!this.mode.hidden && this.mode.value) || mode.value),
       antenna: edited(this.antenna) || undefined,
-      antenna_height_m: edited(this.height) ? Number(this.height.value) : undefined,
+      antenna_height_m: edited(this.height) ? typedLength("The antenna height", this.height.value) : undefined,
     };
     return options;
   }
@@ -117,9 +119,10 @@ export function showSetups(read) {
 
 /**
  * Throws when a field is not valid, and shows which.
- * @returns {Setups}
+ * @returns {Promise<Setups>}
  */
-export function readSetups() {
+export async function readSetups() {
+  if ([...views.values()].some(({ height }) => height.value !== height.defaultValue)) await wasmOnThisThread();
   if (!form.reportValidity()) throw new Error("Give the antenna height in metres, or 0 for the position of the antenna itself.");
   return {
     byDay: splitsDays(),

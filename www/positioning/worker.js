@@ -1,5 +1,6 @@
 // Reads files and solves. Each call names all it depends on, so a new worker can answer any call that an old one could.
 import { answerCalls, isRefusal } from "../lib/answer-calls.js";
+import { dateOf } from "../lib/file-key.js";
 import { inventoryOf, parcel, preload, reading, sessionOf } from "../lib/reader.js";
 import * as wasm from "../pkg/trilane.js";
 
@@ -112,6 +113,24 @@ const calls = {
   },
 
   checkGeoid: (/** @type {File} */ file) => wasm.checkGeoid(file.name, file),
+
+  /** @type {(input: { files: File[], options: wasm.ConvertOptions }, progress: Progress) => Omit<wasm.Converted, "navigation"> & { file: File, navigation?: File }} */
+  convert({ files, options }, progress) {
+    const converter = new wasm.Converter(options);
+    try {
+      for (const [index, file] of files.entries()) {
+        converter.add(file.name, file, (share) => progress((index + share) / files.length / 2, `Reading ${file.name}`), dateOf(file));
+      }
+    } catch (error) {
+      if (isRefusal(error)) converter.free();
+      throw error;
+    }
+    progress(0.5, "Writing RINEX");
+    const parts = /** @type {Blob[]} */ ([]);
+    const { navigation, ...about } = converter.finish((part) => void parts.push(new Blob([part])));
+    const file = new File(parts, `${about.name}.${options.hatanaka ? "crx" : "rnx"}`);
+    return { ...about, file, navigation: navigation ? new File([navigation], `${about.name}_navigation.rnx`) : undefined };
+  },
 
   example: () => ({
     files: wasm.example().map(({ name, content }) => new File([content], name)),

@@ -1,6 +1,7 @@
 // The files in use: the user's own or an example's, and the products that were fetched for them.
-import { keyOf } from "../lib/file-key.js";
+import { keyOf, withDate } from "../lib/file-key.js";
 import { parcels, read } from "./activity.js";
+import { offerConversion } from "./convert-view.js";
 import { showFiles } from "./files-view.js";
 import { showSetups } from "./setup-view.js";
 
@@ -19,7 +20,7 @@ export class Workspace {
   #reading;
   #changed;
 
-  /** @param {() => void} changed Called when the user takes files away. */
+  /** @param {() => void} changed Called when the user takes files away or dates one. */
   constructor(changed) {
     this.#changed = changed;
   }
@@ -91,9 +92,12 @@ export class Workspace {
     const listed = this.files.map((file, index) => ({
       file,
       refusal: reading?.refusals[index]?.message,
+      lacksDate: reading?.refusals[index]?.code === "date-missing",
+      setDate: (/** @type {string} */ date) => keepOnly(this.files.map((other) => (other === file ? withDate(file, date) : other))),
       remove: () => keepOnly(this.files.filter((other) => other !== file)),
     }));
     showFiles([...listed, ...obtained], reading?.summary, () => keepOnly([]));
+    offerConversion(this.files, reading?.summary);
     if (reading || !this.files.length) showSetups(reading?.summary);
   }
 }

@@ -19,6 +19,8 @@ pub struct Observations {
     /// In time order. The first also holds before its `from`.
     pub setups: Vec<AntennaSetup>,
     pub epochs: Vec<Epoch>,
+    /// The GPS times of external events, such as a camera's exposures, in order.
+    pub marks: Vec<GpsTime>,
 }
 
 /// The antenna on the marker from some time on.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::gnss::{GpsTime, Satellite, Vec3};
+use crate::gnss::{GpsTime, Satellite, System, Vec3};
 
 /// An SP3 file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -86,6 +86,13 @@ pub struct Ephemeris {
     pub group_delays_s: [f64; 2],
     /// Galileo I/NAV, whose clock refers to E1/E5b and which alone carries both group delays.
     pub inav: bool,
+}
+
+impl Ephemeris {
+    /// From a message's health bits. QZSS sends either L1 C/A or L1 C/B, and marks the other unhealthy.
+    pub fn is_healthy(system: System, bits: u32) -> bool {
+        bits & !(if system == System::Qzss { 0b1_0001 } else { 0 }) == 0
+    }
 }
 
 /// An ORBEX file.

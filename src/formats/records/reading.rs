@@ -32,6 +32,10 @@ impl SatelliteId {
         self.letter
     }
 
+    pub fn number(self) -> u8 {
+        self.number
+    }
+
     pub fn slot(self) -> usize {
         (self.letter - b'A') as usize * 100 + self.number as usize
     }
@@ -39,6 +43,12 @@ impl SatelliteId {
     /// `None` for a system that the engine does not use.
     pub fn satellite(self) -> Option<Satellite> {
         Some(Satellite::new(System::from_letter(self.letter as char)?, self.number))
+    }
+}
+
+impl From<Satellite> for SatelliteId {
+    fn from(satellite: Satellite) -> Self {
+        Self { letter: satellite.system.letter() as u8, number: satellite.prn }
     }
 }
 

@@ -50,6 +50,11 @@ impl<'a> Body<'a> {
         match event.flag {
             2 => self.sink.event(Event::StartOfMovement, log),
             3 => self.sink.event(Event::NewOccupation, log),
+            5 => {
+                if let Some(date) = event.date {
+                    self.sink.event(Event::Mark(self.header.time_scale.to_gps(date)), log);
+                }
+            }
             _ => {}
         }
     }

@@ -194,7 +194,12 @@ fn antenna_name(line: Line) -> (String, String) {
         let word_start = line.columns(0, 20).iter().rposition(|&byte| byte == b' ').map(|blank| blank + 1);
         start = word_start.filter(|&column| column >= 16).unwrap_or(20);
     }
-    let name = line.text(start, 60).to_uppercase();
+    antenna_parts(&line.text(start, 60))
+}
+
+/// Model and radome in upper case, from a name such as `TRM59800.00 NONE`.
+pub fn antenna_parts(name: &str) -> (String, String) {
+    let name = name.trim().to_uppercase();
     let is_radome = |word: &str| word.len() == 4 && word.starts_with(|first: char| first.is_ascii_alphabetic());
     match name.rsplit_once(' ') {
         // A few models end in a word of four letters themselves.

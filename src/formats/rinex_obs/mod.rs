@@ -1,6 +1,7 @@
 //! RINEX observations, versions 2 to 4, plain or in Hatanaka's compact form.
 
 mod body;
+mod compress;
 mod epoch_line;
 mod hatanaka;
 mod header;
@@ -14,7 +15,8 @@ use super::tracking::Sink;
 use crate::gnss::Error;
 use body::Body;
 use header::Header;
-pub use write::{write, write_to};
+pub use header::antenna_parts;
+pub use write::{Contents, Writer, write, write_to};
 
 /// Gives the epochs to `sink` in the file's order.
 pub fn read(lines: &mut Lines, sink: &mut dyn Sink, log: &mut Log) -> Result<(), Error> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::choice::SignalChoice;
-use super::sink::{Event, Sink};
+use super::sink::{Event, MAX_MARKS, Sink, warn_of_too_many_marks};
 use super::strength::StrengthCensus;
 use crate::formats::log::Log;
 use crate::formats::records::{AntennaSetup, Epoch, Measurement, Observations, Reading, SatelliteId, Site};
@@ -23,6 +23,10 @@ pub struct Collector {
     stations: Vec<Observations>,
     site: Site,
     site_changed: bool,
+    /// The antenna height of each site that has had epochs.
+    heights_m: Vec<Option<f64>>,
+    /// Each with the number of stations that had begun by then.
+    marks: Vec<(usize, GpsTime)>,
     choice: SignalChoice,
     strengths: StrengthCensus,
     time: GpsTime,
@@ -48,10 +52,21 @@ impl Sink for Collector {
         (self.site, self.site_changed) = (site.clone(), true);
     }
 
+    fn describe_all(&mut self, site: &Site) {
+        self.site = site.clone();
+        self.heights_m = vec![height_m(site)];
+        for station in &mut self.stations {
+            let named = new_station(site, station.setups[0].from, std::mem::take(&mut station.files));
+            *station = Observations { epochs: std::mem::take(&mut station.epochs), ..named };
+        }
+    }
+
     fn event(&mut self, event: Event, log: &mut Log) {
         match event {
             Event::Interruption => self.interrupted = true,
             Event::NewOccupation => self.interrupted |= !self.has_moved,
+            Event::Mark(time) if self.marks.len() < MAX_MARKS => self.marks.push((self.stations.len(), time)),
+            Event::Mark(_) => warn_of_too_many_marks(log),
             Event::StartOfMovement => {
                 self.has_moved = true;
                 log.warn("antenna-moved", "the file says that the antenna moves. Solve it in kinematic mode.");
@@ -113,6 +128,8 @@ impl Collector {
             stations: vec![],
             site: Site::default(),
             site_changed: true,
+            heights_m: vec![],
+            marks: vec![],
             choice: SignalChoice::new(),
             strengths: StrengthCensus::default(),
             time: GpsTime::MIN,
@@ -140,6 +157,10 @@ impl Collector {
             }
             return Err(log.nothing_usable("observations"));
         }
+        self.heights_m.iter().for_each(|&height_m| check_height(height_m, log));
+        for (stations, time) in self.marks {
+            self.stations[stations.saturating_sub(1)].marks.push(time);
+        }
         self.choice.alignment.apply(&mut self.stations, log);
         if !self.strengths.is_db_hz(self.site.strength_unit) {
             let epochs = self.stations.iter_mut().flat_map(|station| &mut station.epochs);
@@ -149,35 +170,46 @@ impl Collector {
         Ok(self.stations)
     }
 
-    fn follow_site(&mut self, log: &mut Log) {
+    fn follow_site(&mut self, log: &Log) {
         let site = &self.site;
-        check_height(site, log);
+        self.heights_m.push(height_m(site));
         let setup = AntennaSetup { from: self.time, ..site.setup.clone() };
         // The points of a stop-and-go survey are one trajectory.
         match self.stations.last_mut().filter(|station| station.marker_name == site.marker_name || self.has_moved) {
             Some(station) if station.setups.last().is_some_and(|last| last.is_like(&setup)) => {}
             Some(station) => station.setups.push(setup),
-            None => self.stations.push(Observations {
-                files: vec![log.name.clone()],
-                marker_name: site.marker_name.clone(),
-                marker_number: site.marker_number.clone(),
-                receiver_type: site.receiver_type.clone(),
-                approximate_xyz_m: site.approximate_xyz_m,
-                setups: vec![setup],
-                epochs: vec![],
-            }),
+            None => self.stations.push(new_station(site, self.time, vec![log.name.clone()])),
         }
     }
 }
 
-fn check_height(site: &Site, log: &mut Log) {
-    let height_m = site.setup.offset_enu_m.z;
-    if !site.has_antenna_height {
-        let message = "the file gives no readable antenna height, so zero is used and the position is the antenna's. \
-                       Give the antenna height to get the marker's.";
-        log.warn("antenna-height-missing", message);
-    } else if height_m.abs() > USUAL_HEIGHT_M {
-        let advice = "If that is in another unit, or an altitude, give the height above the marker in metres.";
-        log.warn("antenna-height-unusual", format!("the file's antenna height is {height_m} m. {advice}"));
+fn new_station(site: &Site, from: GpsTime, files: Vec<String>) -> Observations {
+    Observations {
+        files,
+        marker_name: site.marker_name.clone(),
+        marker_number: site.marker_number.clone(),
+        receiver_type: site.receiver_type.clone(),
+        approximate_xyz_m: site.approximate_xyz_m,
+        setups: vec![AntennaSetup { from, ..site.setup.clone() }],
+        ..Observations::default()
+    }
+}
+
+fn height_m(site: &Site) -> Option<f64> {
+    site.has_antenna_height.then_some(site.setup.offset_enu_m.z)
+}
+
+fn check_height(height_m: Option<f64>, log: &mut Log) {
+    match height_m {
+        None => {
+            let message = "the file gives no readable antenna height, so zero is used and the position is the \
+                           antenna's. Give the antenna height to get the marker's.";
+            log.warn("antenna-height-missing", message);
+        }
+        Some(height_m) if height_m.abs() > USUAL_HEIGHT_M => {
+            let advice = "If that is in another unit, or an altitude, give the height above the marker in metres.";
+            log.warn("antenna-height-unusual", format!("the file's antenna height is {height_m} m. {advice}"));
+        }
+        Some(_) => {}
     }
 }

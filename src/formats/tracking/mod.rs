@@ -5,6 +5,8 @@ mod choice;
 mod collector;
 mod sink;
 mod strength;
+mod tape;
 
 pub use collector::Collector;
 pub use sink::{Event, Sink};
+pub use tape::{MAX_SIGNALS, Sampling, Tape, TapedEpoch};

@@ -4,6 +4,12 @@ use crate::formats::log::Log;
 use crate::formats::records::{Reading, SatelliteId, Site};
 use crate::gnss::{Error, GpsTime};
 
+pub const MAX_MARKS: usize = 1_000_000;
+
+pub fn warn_of_too_many_marks(log: &mut Log) {
+    log.warn("marks-too-many", format_args!("only the first {MAX_MARKS} event marks are kept."));
+}
+
 /// What happens between two epochs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -11,6 +17,8 @@ pub enum Event {
     Interruption,
     StartOfMovement,
     NewOccupation,
+    /// A pulse at the receiver's event input, such as a camera's.
+    Mark(GpsTime),
 }
 
 pub trait Sink {
@@ -22,6 +30,9 @@ pub trait Sink {
 
     /// Holds from the next epoch on.
     fn describe(&mut self, site: &Site);
+
+    /// Holds for all epochs, in place of what was said before.
+    fn describe_all(&mut self, site: &Site);
 
     fn event(&mut self, event: Event, log: &mut Log);
 

@@ -40,7 +40,7 @@ fn a_missing_or_unreadable_antenna_height_is_a_warning() {
     for text in unreadable.map(|content| with_header(&rinex3(), content, HEIGHT)).into_iter().chain([without_line]) {
         let inputs = read(&text);
         assert_eq!(warnings(&inputs), ["antenna-height-missing"], "{text}");
-        assert!(inputs.notices[0].message.contains("antenna height"));
+        assert!(inputs.notices.iter().any(|notice| notice.message.contains("antenna height")));
         assert_eq!(inputs.stations[0].setups[0].offset_enu_m, Vec3::zeros());
     }
     assert_eq!(warnings(&read(with_header(&rinex3(), "1500", HEIGHT))), ["antenna-height-unusual"]);
@@ -56,7 +56,7 @@ fn what_many_files_say_alike_is_said_once() {
     let inputs = intake.finish();
     assert_eq!(warnings(&inputs), ["antenna-height-missing"]);
     assert!(
-        inputs.notices[0].message.starts_with("0.rnx and 5 other files: the file gives no"),
+        inputs.notices.iter().any(|notice| notice.message.starts_with("0.rnx and 5 other files: the file gives no")),
         "{:?}",
         inputs.notices
     );

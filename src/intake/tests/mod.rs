@@ -1,8 +1,11 @@
 //! Files as users have them, each against the clean file's result or the message that it must give.
 
 mod containers;
+mod converting;
+mod framing;
 mod headers;
 mod joining;
+mod logs;
 mod observations;
 mod oracles;
 mod products;

@@ -162,12 +162,7 @@ fn versions_clock_offsets_and_stated_phase_shifts_change_nothing() {
 fn events_with_and_without_a_date_change_nothing() {
     let comment = header_line("> 2024 02 04 00 01 15.0000000  0  1", "COMMENT");
     let slips = "> 2024 02 04 00 01 00.0000000  6  1\nE11                         1.000\n";
-    let events = [
-        undated_event(4, &comment),
-        format!("> 2024 02 04 00 01 15.0000000  4  1\n{comment}"),
-        "> 2024 02 04 00 01 15.1234567  5  0\n".into(),
-        slips.into(),
-    ];
+    let events = [undated_event(4, &comment), format!("> 2024 02 04 00 01 15.0000000  4  1\n{comment}"), slips.into()];
     for event in events {
         assert_eq!(station_in_both_forms(&with_event(&event)), station(rinex3()), "{event}");
     }

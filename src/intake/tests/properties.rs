@@ -8,7 +8,7 @@ use crate::formats::records::{AntennaSetup, BiasFile, BiasRow, ClockFile, Epoch,
 use crate::formats::{antex, bias_sinex, clock, rinex_nav, rinex_obs, sinex, sp3};
 use crate::gnss::{Cycles, Metres, Satellite, Signal, Span, System, Vec3};
 
-fn seeded(cases: u32) -> ProptestConfig {
+pub fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() }
 }
 

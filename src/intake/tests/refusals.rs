@@ -21,17 +21,9 @@ fn empty_files_and_web_pages_say_what_happened() {
 #[test]
 fn raw_logs_name_their_converter() {
     let log = |frame: &[u8]| [b"\x07\x21 end of a frame", &frame.repeat(5)[..]].concat();
-    assert_refused(
-        log(b"\xb5\x62\x02\x15\x04\x00abcd\x01\x02"),
-        "raw-receiver-log",
-        "u-blox UBX log. Convert it to RINEX with RTKLIB's convbin",
-    );
-    assert_refused(log(b"$@\x01\x02\xbb\x0f\x0c\x00abcd"), "raw-receiver-log", "sbf2rin");
-    assert_refused(log(b"\xd3\x00\x04abcd\x01\x02\x03"), "raw-receiver-log", "RTCM 3");
     assert_refused(log(b"\xaa\x44\x12\x1c\x2b\x00"), "raw-receiver-log", "NovAtel");
     assert_refused(b"\0\0\0\x0d\x01\x02BZh", "raw-receiver-log", "Trimble");
     assert_refused("JP055RLOGF JPS", "raw-receiver-log", "jps2rin");
-    assert_refused("$GNGGA,000000.00,,,,,0,00,,,,,,,*56\r\n".repeat(5), "raw-receiver-log", "NMEA");
 }
 
 #[test]

@@ -34,6 +34,7 @@ fn every_format_reads_the_same_resaved() {
             ("no last line end", text.trim_end().into()),
             ("double spaced", text.replace('\n', "\n\n").into()),
             ("double spaced with CRLF", text.replace('\n', "\r\n\r\n").into()),
+            ("no-break spaces", text.replace(' ', "\u{a0}").into()),
             ("Ctrl-Z", format!("{text}\x1a").into()),
         ];
         for (form, bytes) in forms {
