@@ -8,6 +8,7 @@ mod exports;
 mod fcb;
 mod fetch;
 mod geoid;
+mod released;
 mod serve;
 mod solve;
 #[path = "../../src/test_data.rs"]

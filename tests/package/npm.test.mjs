@@ -80,6 +80,24 @@ test("the npm package", async (t) => {
     assert.match(node("--input-type=module", "--eval", script), /^2012-10-14T00:0/);
   });
 
+  await t.test("keeps every name and type of the first release", () => {
+    cpSync(join(ROOT, "tests/released/npm.d.ts"), join(folder, "released.d.ts"));
+    // What a program passes in must still be taken, and what it gets back must still have its fields.
+    const usage = `import * as now from "trilane";
+      import type * as then from "./released.js";
+      declare const given: [then.Options, then.Presentation, then.Format, then.Progress];
+      declare const returned: [now.Answer, now.Epoch, now.Summary, now.Notice, now.Exported, now.TrilaneError];
+      given satisfies [now.Options, now.Presentation, now.Format, now.Progress];
+      returned satisfies [then.Answer, then.Epoch, then.Summary, then.Notice, then.Exported, then.TrilaneError];
+      now satisfies Omit<typeof then, "Solution" | "Session">;
+      now.Solution.prototype satisfies then.Solution;
+      new now.Session(new now.Intake()) satisfies then.Session;`;
+    const declared = /^export (?:interface|type|class) (\w+)/gm;
+    const names = [...readFileSync(join(folder, "released.d.ts"), "utf8").matchAll(declared)].map(([, name]) => `now.${name}`);
+    writeFileSync(join(folder, "promises.ts"), `${usage}\nexport type All = [${names.join(", ")}];`);
+    assert.deepEqual(typeProblems(join(folder, "promises.ts")), []);
+  });
+
   await t.test("has types without any, which fit what it returns", () => {
     const anys = [];
     const walk = (node) => {
