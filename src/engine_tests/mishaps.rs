@@ -261,3 +261,12 @@ fn phase_biases_leave_a_float_solution_as_it_is() {
     assert!(without.products.biases[0].rows.len() < with.products.biases[0].rows.len());
     assert!(float(with).epochs == float(without).epochs);
 }
+
+#[test]
+fn codes_that_drift_against_the_phases_are_named_and_cost_no_accuracy() {
+    let drift = |minute, own: &mut Measurement| lengthen(own, -0.2 * 60.0 * minute, 0.0);
+    let solution = Occupation::new(60.0).spoil(drift).solve(Mode::Static);
+    assert!(says(&solution, "codes-drift") && !says(&Occupation::new(5.0).solve(Mode::Static), "codes-drift"));
+    assert!(solution.epochs.iter().all(|epoch| !is_wrong(epoch, &mark_m())) && is_covered(&solution.epochs[119]));
+    assert_within_mm(error_enu_m(solution.position.xyz_m, &mark_m()), [30.0, 30.0, 50.0]);
+}

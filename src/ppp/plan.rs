@@ -30,6 +30,8 @@ pub struct Plan<'a> {
     pub estimates_code_biases: bool,
     /// Where the time tags are known to be wrong: about what must be added to them. The filter estimates the rest.
     pub time_tag_offset_s: Option<f64>,
+    /// Where the codes keep another clock than the phases: about how fast the two part.
+    pub code_drift_m_s: Option<f64>,
 }
 
 impl<'a> Plan<'a> {
@@ -80,6 +82,7 @@ impl<'a> Plan<'a> {
             known_m: None,
             estimates_code_biases: false,
             time_tag_offset_s: None,
+            code_drift_m_s: None,
         })
     }
 

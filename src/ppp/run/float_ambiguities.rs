@@ -76,7 +76,7 @@ pub fn float_ambiguities(
         );
         return Err(Error::new("orbits-missing", message));
     }
-    let mut notices = Vec::from_iter(mend_gross_faults(&mut plan));
+    let mut notices = mend_gross_faults(&mut plan);
     let pass = forward(&plan, true, &mut |_| {}).pass;
     let last = pass.segments.last().ok_or_else(|| nothing_solved(&plan, &pass.tally))?;
 

@@ -21,7 +21,7 @@ pub fn solve(
     progress: &mut dyn FnMut(f64),
 ) -> Result<Solution, Error> {
     let mut plan = Plan::new(station, products, options)?;
-    let mut warnings = Vec::from_iter(mend_gross_faults(&mut plan));
+    let mut warnings = mend_gross_faults(&mut plan);
     let mut progress =
         Progress { report: progress, share: if options.smooth { 0.35 } else { 0.9 }, done: 0.0, last: 0.0 };
     let mut misfitting = Vec::new();

@@ -82,6 +82,9 @@ impl States {
         self.clock.predict(filter, epoch, elapsed_s, new_product);
         self.troposphere.predict(filter, elapsed_s);
         self.receiver_biases.predict(filter, plan.products, epoch, elapsed_s);
+        if let Some(drift_m_s) = plan.code_drift_m_s {
+            self.receiver_biases.drift_codes(filter, drift_m_s * elapsed_s);
+        }
         self.retire_satellites(filter, |_, own| {
             own.began_on_outlier() || epoch.time - own.last_seen() > 2.0 * PATIENCE_S
         });

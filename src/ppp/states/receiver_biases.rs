@@ -40,6 +40,13 @@ impl ReceiverBiases {
         }
     }
 
+    /// Moves all codes' delays together by about so much.
+    pub fn drift_codes(&self, filter: &mut Kalman, change_m: f64) {
+        let states: Vec<StateId> = self.codes.iter().map(|entry| entry.1).collect();
+        states.iter().for_each(|&id| filter.advance(id, change_m));
+        filter.add_common_noise(&states, change_m * change_m);
+    }
+
     /// Starts the state of a code that is about to be used, unless it has one.
     pub fn start_code(&mut self, filter: &mut Kalman, group: Group, signal: Signal) {
         if self.code(group, signal).is_none() {
