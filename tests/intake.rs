@@ -380,8 +380,8 @@ fn refusals_name_the_file_and_what_to_do() {
     inputs.clone().with(OBSERVATIONS, "").assert_refused(&[OBSERVATIONS, "empty"]);
     inputs
         .clone()
-        .with(OBSERVATIONS, b"\xb5\x62\x02\x15\x01\x00abc".repeat(9))
-        .assert_refused(&[OBSERVATIONS, "convbin"]);
+        .with(OBSERVATIONS, b"\xb5\x62\x01\x07\x00\x00\x08\x19".repeat(9))
+        .assert_refused(&[OBSERVATIONS, "RAWX"]);
     inputs.with_values(|_, _, _, _| None).assert_refused(&[OBSERVATIONS, "satellite"]);
 }
 

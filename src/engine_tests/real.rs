@@ -151,10 +151,9 @@ fn wild_observations_and_products_never_panic_or_give_a_wrong_fix() {
         let options = Options { smooth: seed % 5 == 0, ..if seed % 2 == 0 { Options::default() } else { kinematic() } };
         match Session::from_inputs(inputs).solve(None, &options, &mut |_| {}) {
             Ok(solution) => {
-                assert!(
-                    solution.epochs.iter().all(|e| e.xyz_m.iter().all(|m| m.is_finite()) && !is_wrong(e, &BOR1_M)),
-                    "seed {seed}"
-                );
+                let is_bad = |e: &&EpochSolution| e.xyz_m.iter().any(|m| !m.is_finite()) || is_wrong(e, &BOR1_M);
+                let bad: Vec<_> = solution.epochs.iter().filter(is_bad).collect();
+                assert!(bad.is_empty(), "seed {seed}, {} epochs: {:?}", bad.len(), bad.first());
                 assert!(share > 0.01 || solution.position.status == Status::Fixed, "seed {seed}");
             }
             Err(error) => assert!(share > 0.1 && error.code == "no-usable-satellite", "seed {seed}: {error}"),

@@ -125,6 +125,7 @@ impl SatelliteEquations {
     pub fn ionosphere_jump_m(&self, value: impl Fn(StateId) -> f64) -> Option<f64> {
         // Nearly every slip leaves more than this.
         const FITTING_M: f64 = 0.02;
+        const LARGEST_M: f64 = 5.0;
         if self.phases.count_ones() < 2 || self.rejected & self.phases != self.phases {
             return None;
         }
@@ -134,7 +135,8 @@ impl SatelliteEquations {
         });
         let misfits: ArrayVec<(f64, f64), MAX_BANDS> = misfits.collect();
         let jump_m = -misfits.iter().map(|(g, m)| g * m).sum::<f64>() / misfits.iter().map(|(g, _)| g * g).sum::<f64>();
-        misfits.iter().all(|(g, misfit_m)| (misfit_m + g * jump_m).abs() < FITTING_M).then_some(jump_m)
+        let fits = misfits.iter().all(|(g, misfit_m)| (misfit_m + g * jump_m).abs() < FITTING_M);
+        (fits && jump_m.abs() < LARGEST_M).then_some(jump_m)
     }
 
     pub fn replace_ambiguity(&mut self, row: usize, ambiguity: StateId) {

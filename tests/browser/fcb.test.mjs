@@ -47,7 +47,7 @@ test("what cannot be used is named, and the rest goes on", async (t) => {
   const ofOtherDay = observations.buffer.toString().replace(/^SYNT /m, "LATE ").replaceAll("> 2024 03 01", "> 2024 03 09");
   await choose(page, [observations, { ...observations, name: "late.rnx", buffer: Buffer.from(ofOtherDay) }, ...products]);
   await unfold(page, "Options");
-  await page.locator("[name=known]").fill("SYNT 48 11 600");
+  await page.locator("[name=known]").fill("SYNT 4800 11 600");
   await estimate(page);
   assert.match(await textOf(page, "#errors"), /SYNT: .* is no place on Earth/);
 

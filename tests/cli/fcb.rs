@@ -85,7 +85,7 @@ fn mistakes_are_named() {
     for (line, status, words) in [
         ("simulate --out x --interval 0", 2, "interval"),
         ("fcb one", 2, "--out"),
-        ("fcb one --out a.bia --station SYNT=48,11,600", 2, "Earth-centred"),
+        ("fcb one --out a.bia --station SYNT=4800,11,600", 2, "Earth-centred"),
         ("fcb one cut.json --out cut.json", 2, "overwrite"),
         ("fcb one --out missing/a.bia", 1, "folder"),
         ("fcb one cut.json --out a.bia", 1, "cut.json"),

@@ -49,7 +49,8 @@ pub fn read(lines: &mut Lines, sink: &mut dyn Sink, log: &mut Log) -> Result<(),
     let (mut recorder, mut names, mut first_bias) = (Recorder::new(sink), vec![], None);
     let (mut rows, mut without_time, mut valid_phases, mut separator) = (0, 0, 0, b',');
     while let Some(line) = lines.next() {
-        let is_header = memchr::memmem::find(line.bytes, b"FullBiasNanos").is_some();
+        // The header of the `Agc` lines names the clock's columns too, but no satellite's.
+        let is_header = memchr::memmem::find(line.bytes, b"ReceivedSvTimeNanos").is_some();
         if is_header {
             // A spreadsheet saves with the separator of its country.
             separator = line.bytes.iter().copied().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');

@@ -40,7 +40,9 @@ impl IonosphereTrend {
     /// A departure is bounded, so that a slip teaches little; a storm teaches at every epoch.
     fn learn(&mut self, change_m: f64, elapsed_s: f64) {
         let (expected_m, variance_m2) = self.predict(elapsed_s);
-        let bound_m = 2.0 * variance_m2.sqrt();
+        // No storm is rougher than this, and without a limit wild phases would raise the scatter without end.
+        const ROUGHEST_M2_S: f64 = 0.2 * 0.2;
+        let bound_m = (4.0 * variance_m2).min(ROUGHEST_M2_S * elapsed_s).sqrt();
         let departure_m = (change_m - expected_m).max(-bound_m).min(bound_m);
         self.samples += 1.0;
         let gain = (1.0 / self.samples).max((elapsed_s / 150.0).min(0.5));
