@@ -23,6 +23,15 @@ impl Floats {
         }
     }
 
+    /// Leaves out of `indices` the ambiguities that would stay vague even with all the others known, as those of a
+    /// satellite that has just risen. They would only multiply the candidates. Empty if the covariance is singular.
+    pub fn without_vague(&self, indices: &[usize]) -> Vec<usize> {
+        const VAGUE_CYCLES2: f64 = 0.25 * 0.25;
+        let Some(factor) = self.subset(indices).covariance.cholesky() else { return Vec::new() };
+        let weights = factor.inverse().diagonal();
+        indices.iter().zip(&weights).filter(|(_, weight)| 1.0 / *weight < VAGUE_CYCLES2).map(|(&i, _)| i).collect()
+    }
+
     /// Conditions the ambiguities listed in `others` on one whose value is known. The rest go stale.
     pub fn condition(&mut self, known: usize, value: f64, others: &[usize]) {
         let column = self.covariance.column(known).clone_owned();

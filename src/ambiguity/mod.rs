@@ -4,11 +4,13 @@ mod acceptance;
 mod floats;
 mod lambda;
 mod outliers;
+mod posterior;
 mod search;
 
-pub use acceptance::{Verdicts, fits, fix_by_posterior, fix_by_ratio, fix_by_rounding, fix_despite_outliers};
+pub use acceptance::{Verdicts, fits, fix_by_ratio, fix_by_rounding};
 pub use floats::Floats;
 pub use lambda::{Decorrelated, rounding_success_rate};
+pub use posterior::{Caution, Posterior};
 pub use search::Candidate;
 
 #[cfg(test)]

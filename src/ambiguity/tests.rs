@@ -19,6 +19,10 @@ fn draw(random: &mut ChaCha8Rng, n: usize, shared_sigma: f64, own_sigma: f64) ->
     Floats { values, covariance }
 }
 
+fn fix_by_posterior(floats: Floats, risk: f64) -> Verdicts {
+    Posterior::new(floats, &Caution { risk, ..Caution::default() }).verdicts
+}
+
 /// De Jonge and Tiberius (1996).
 #[test]
 fn reproduces_the_delft_example() {
@@ -81,14 +85,39 @@ fn the_ratio_test_refuses_a_tie_and_fixes_a_subset() {
 
 #[test]
 fn allowing_for_outliers_averts_the_wrong_fixes_that_one_causes() {
-    let [trusting, wary] = [0.0, 0.03].map(|odds| {
+    let [trusting, wary] = [0.0, 0.03].map(|outlier_odds| {
         let mut random = ChaCha8Rng::seed_from_u64(3);
         let is_wrong = |_: &usize| {
             let mut floats = draw(&mut random, 8, 0.8, 0.07);
             floats.values[0] += 0.4;
-            fix_despite_outliers(floats, 5e-3, odds)[1..].iter().flatten().any(|&integer| integer != 0.0)
+            let caution = Caution { risk: 5e-3, outlier_odds, ..Caution::default() };
+            Posterior::new(floats, &caution).verdicts[1..].iter().flatten().any(|&integer| integer != 0.0)
         };
         (0..400).filter(is_wrong).count()
     });
     assert!(trusting >= 10 && 2 * wary < trusting, "{trusting} and {wary}");
+}
+
+#[test]
+fn an_integer_that_was_accepted_before_needs_less_to_stay_and_no_other_does() {
+    // Two holds 0.9 % of the probability.
+    let verdict = |earlier| {
+        let caution = Caution { risk: 5e-3, earlier: vec![earlier], earlier_risk: 0.1, ..Caution::default() };
+        Posterior::new(floats(&[1.23], &[0.057]), &caution).verdicts[0]
+    };
+    assert_eq!([None, Some(1.0), Some(2.0)].map(verdict), [None, Some(1.0), None]);
+}
+
+#[test]
+fn the_mean_is_closer_to_the_truth_than_the_float_and_the_best_integers() {
+    let (mut random, mut squares) = (ChaCha8Rng::seed_from_u64(4), [0.0; 3]);
+    for _ in 0..500 {
+        let floats = draw(&mut random, 6, 0.8, 0.13);
+        let means = Posterior::new(floats.clone(), &Caution { risk: 5e-3, ..Caution::default() }).mean();
+        let mean = |i: usize| means.as_ref().and_then(|means| means[i]).unwrap_or(floats.values[i]);
+        squares[0] += (0..6).map(|i| mean(i).powi(2)).sum::<f64>();
+        squares[1] += floats.values.norm_squared();
+        squares[2] += Decorrelated::new(&floats).unwrap().nearest(1).unwrap()[0].integers.norm_squared();
+    }
+    assert!(squares[0] < 0.9 * squares[1].min(squares[2]), "{squares:?}");
 }

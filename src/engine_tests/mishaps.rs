@@ -263,10 +263,41 @@ fn phase_biases_leave_a_float_solution_as_it_is() {
 }
 
 #[test]
-fn codes_that_drift_against_the_phases_are_named_and_cost_no_accuracy() {
-    let drift = |minute, own: &mut Measurement| lengthen(own, -0.2 * 60.0 * minute, 0.0);
-    let solution = Occupation::new(60.0).spoil(drift).solve(Mode::Static);
-    assert!(says(&solution, "codes-drift") && !says(&Occupation::new(5.0).solve(Mode::Static), "codes-drift"));
-    assert!(solution.epochs.iter().all(|epoch| !is_wrong(epoch, &mark_m())) && is_covered(&solution.epochs[119]));
-    assert_within_mm(error_enu_m(solution.position.xyz_m, &mark_m()), [30.0, 30.0, 50.0]);
+fn codes_that_drift_against_the_phases_are_named_and_cost_no_fix() {
+    for (rate_m_s, from_minute) in [(-0.9, 0.0), (0.04, 20.0), (0.006, 0.0)] {
+        let drift =
+            |minute: f64, own: &mut Measurement| lengthen(own, rate_m_s * 60.0 * (minute - from_minute).max(0.0), 0.0);
+        let solution = Occupation::new(60.0).spoil(drift).solve(Mode::Static);
+        assert!(says(&solution, "codes-drift"), "{rate_m_s}");
+        assert!(solution.epochs.iter().all(|epoch| !is_wrong(epoch, &mark_m())));
+        assert_fixed_on_the_mark(&solution);
+    }
+    assert!(!says(&Occupation::new(5.0).solve(Mode::Static), "codes-drift"));
+}
+
+#[test]
+fn codes_that_drift_do_not_pull_a_position_on_one_frequency() {
+    let solved = |rate_m_s: f64| {
+        let scenario = Scenario { duration_s: 600.0, interval_s: 5.0, ..Scenario::default() };
+        let occupation = Occupation::at(scenario, &[(0.0, [0.0; 3])]);
+        let inputs = occupation.spoil(|minute, own| lengthen(own, rate_m_s * 60.0 * minute, 0.0)).inputs;
+        solve(&Session::from_inputs(inputs), &Options { bands: Some(1), ..Options::default() })
+    };
+    let (steady, drifting) = (solved(0.0), solved(-0.9));
+    assert!(says(&drifting, "codes-drift") && !says(&steady, "codes-drift"));
+    assert!(is_covered(drifting.epochs.last().unwrap()));
+    assert!((Vec3::from(steady.position.xyz_m) - Vec3::from(drifting.position.xyz_m)).norm() < 2.0);
+}
+
+#[test]
+fn the_codes_of_a_receiver_that_tracks_only_noise_give_no_position() {
+    let run_away = |minute: f64, own: &mut Measurement| {
+        if minute >= 20.0 {
+            *own = own.without_phase();
+            own.set_cn0(19.0);
+            lengthen(own, 3.0 * (minute - 20.0) * f64::from(own.satellite.prn % 7), 0.0);
+        }
+    };
+    let solution = Occupation::new(30.0).spoil(run_away).solve(Mode::Kinematic);
+    assert!(solution.epochs.len() == 40 && says(&solution, "satellite-too-weak") && says(&solution, "epochs-unsolved"));
 }

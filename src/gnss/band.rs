@@ -47,7 +47,8 @@ const GLONASS: &[Row] = &[
 ];
 
 fn rows(system: System) -> &'static [Row] {
-    [GALILEO, GPS, BEIDOU, QZSS, GLONASS][system as usize]
+    static TABLE: [&[Row]; System::ALL.len()] = [GALILEO, GPS, BEIDOU, QZSS, GLONASS];
+    TABLE[system as usize]
 }
 
 impl System {

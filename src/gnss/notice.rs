@@ -35,6 +35,11 @@ impl Notice {
     }
 }
 
+/// A number of things as it reads in a message. `noun` is in the singular.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// Why the input cannot be solved.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 #[error("{message}")]

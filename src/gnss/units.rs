@@ -4,6 +4,8 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 /// Speed of light in vacuum.
 pub const SPEED_OF_LIGHT_M_S: f64 = 299_792_458.0;
+/// How far light goes in a millisecond.
+pub const MILLISECOND_M: f64 = SPEED_OF_LIGHT_M_S / 1e3;
 
 macro_rules! unit {
     ($(#[$doc:meta])* $name:ident) => {

@@ -4,7 +4,6 @@ use std::io::{self, Read, Write};
 
 use serde::{Deserialize, Serialize};
 
-use super::describe::counted;
 use super::entry::{Entry, notices_of};
 use super::join::marker_key;
 use super::reading::{Purpose, TOO_LARGE};
@@ -13,7 +12,7 @@ use crate::formats::records::{Content, NavigationFile, Site, StrengthUnit};
 use crate::formats::rinex_nav;
 use crate::formats::rinex_obs::{Contents, Writer, antenna_parts};
 use crate::formats::tracking::{MAX_SIGNALS, Sampling, Tape, TapedEpoch};
-use crate::gnss::{Error, GpsTime, Notice, Span};
+use crate::gnss::{Error, GpsTime, Notice, Span, counted};
 
 /// What to keep, and what to write in place of the inputs' own header lines.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

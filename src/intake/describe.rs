@@ -3,7 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::formats::records::{Content, Observable};
-use crate::gnss::{GpsTime, Satellite, System};
+use crate::gnss::{GpsTime, Satellite, System, counted};
 
 /// One input file, or one file of an archive.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -141,8 +141,4 @@ fn satellites(all: impl Iterator<Item = Satellite>) -> String {
     }
     let systems = System::ALL.into_iter().zip(seen).filter(|&(_, prns)| prns != 0);
     systems.map(|(system, prns)| format!("{} {system}", prns.count_ones())).collect::<Vec<_>>().join(" + ")
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

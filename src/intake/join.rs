@@ -1,8 +1,7 @@
 //! Joins observation files into one record for each marker.
 
-use super::describe::counted;
 use crate::formats::records::{Epoch, Observations};
-use crate::gnss::Notice;
+use crate::gnss::{Notice, counted};
 
 const UNNAMED: &str = "UNNAMED";
 /// Header positions come from code solutions, which are off by some metres at most.

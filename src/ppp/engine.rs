@@ -21,6 +21,8 @@ pub struct FilterEpoch<'a> {
     pub position_restarts: bool,
     /// Enough phases ran on to give the position without codes.
     pub phases_suffice: bool,
+    /// Of the code fix that a new position starts from; zero without one.
+    pub pdop: f64,
 }
 
 /// The integers that an epoch put into the filter. With them the epoch can be replayed without a search.
@@ -106,11 +108,12 @@ impl Engine {
 
     /// The time update. Returns the observations' noise and the time since the last epoch.
     fn predict(&mut self, plan: &Plan, epoch: &FilterEpoch) -> (Vec<SatelliteNoise>, f64) {
-        let FilterEpoch { reduced, position_restarts, phases_suffice } = epoch;
+        let FilterEpoch { reduced, position_restarts, phases_suffice, pdop } = epoch;
         let elapsed_s = self.last_time.replace(reduced.time).map(|last| reduced.time - last);
         let noise = self.noise.at(reduced, elapsed_s.unwrap_or(f64::INFINITY));
         if *position_restarts {
-            self.states.position.restart(&mut self.filter, &reduced.marker_m, plan.known_m.is_some());
+            self.states.position.restart(&mut self.filter, &reduced.marker_m, plan.known_m.is_some(), *pdop);
+            self.fixer.position_restarts();
         }
         self.states.predict(&mut self.filter, plan, reduced, &noise, elapsed_s.unwrap_or(0.0), *phases_suffice);
         (noise, elapsed_s.unwrap_or(0.0))

@@ -5,7 +5,7 @@ use super::options::{Fixing, Options};
 use super::selection::Selection;
 use super::solution::Status;
 use crate::formats::records::Observations;
-use crate::gnss::{Error, GpsTime, Satellite, Span, System, Vec3};
+use crate::gnss::{Error, Satellite, Span, System, Vec3};
 use crate::products::{Products, antenna_generation};
 
 #[derive(Clone, Debug)]
@@ -20,8 +20,8 @@ pub struct Plan<'a> {
     pub other_antenna_model: Option<&'a str>,
     /// Whether the phase biases are too. Those estimated with the given antenna file have absorbed the difference.
     pub biases_of_other_antennas: bool,
-    /// Within one generation, the satellites whose offsets changed between the products' release and the antenna file's.
-    pub of_other_release: Vec<Satellite>,
+    /// The satellites whose offsets may differ by any amount from those that their phase biases were made with.
+    pub of_other_offsets: Vec<Satellite>,
     /// The systems whose phase biases are trusted.
     pub fixable: Vec<System>,
     /// Holds the marker here; only the FCB estimator asks for that.
@@ -30,8 +30,8 @@ pub struct Plan<'a> {
     pub estimates_code_biases: bool,
     /// Where the time tags are known to be wrong: about what must be added to them. The filter estimates the rest.
     pub time_tag_offset_s: Option<f64>,
-    /// Where the codes keep another clock than the phases: about how fast the two part.
-    pub code_drift_m_s: Option<f64>,
+    /// The codes keep another clock than the phases.
+    pub codes_drift: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -58,10 +58,12 @@ impl<'a> Plan<'a> {
         let given = products.antenna_model.as_deref().and_then(antenna_generation);
         let is_other = |model: &&str| antenna_generation(model).zip(given).is_some_and(|(a, b)| a != b);
         let leading = products.biases.phase_sources().next().and_then(|source| source.antenna_model.as_deref());
+        let biases_of_other_antennas = leading.or(made_with).filter(is_other).is_some();
         Ok(Self {
             other_antenna_model: made_with.filter(is_other),
-            biases_of_other_antennas: leading.or(made_with).filter(is_other).is_some(),
-            of_other_release: match products.biases.phase_sources().next() {
+            biases_of_other_antennas,
+            of_other_offsets: match products.biases.phase_sources().next() {
+                _ if biases_of_other_antennas => products.replaced_between_generations(selection.span()).collect(),
                 // Our own FCBs were estimated with some antenna file, which they name, and absorb any difference.
                 Some(source) if source.clock_file.is_some() && source.antenna_model == products.antenna_model => {
                     Vec::new()
@@ -82,23 +84,13 @@ impl<'a> Plan<'a> {
             known_m: None,
             estimates_code_biases: false,
             time_tag_offset_s: None,
-            code_drift_m_s: None,
+            codes_drift: false,
         })
     }
 
     /// Whether the model is knowingly incomplete, so that a misfit says nothing about the data.
     pub fn is_experiment(&self) -> bool {
         !self.options.experiment.omitted.is_empty()
-    }
-
-    /// Whether a satellite's offset may differ by any amount from the one that its phase biases were made with.
-    pub fn has_replaced_offset(&self, satellite: Satellite, time: GpsTime) -> bool {
-        self.biases_of_other_antennas
-            && self
-                .products
-                .antennas
-                .satellite(satellite, time)
-                .is_some_and(|own| own.is_new_in_generation(satellite.system))
     }
 
     /// The status of an epoch that is not fixed.

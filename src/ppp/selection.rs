@@ -23,6 +23,31 @@ impl Observed {
         let second = codes.find(|(g2, _)| (g2 - g1).abs() > 0.3);
         Some(second.map_or(first, |(g2, second)| first - (second - first) * (g1 / (g2 - g1))))
     }
+
+    /// In metres, of the first band that has both.
+    pub fn code_minus_phase(&self) -> Option<((Satellite, Band), f64)> {
+        let of = |m: &Measurement| Some(((m.satellite, m.band), (m.code()?.1 - m.carrier().metres(m.phase()?.1)).0));
+        self.measurements.iter().find_map(of)
+    }
+
+    /// Lengthens all codes by one amount, and all phases by another.
+    pub fn shift(&mut self, codes: Metres, phases: Metres) {
+        for measurement in &mut self.measurements {
+            if let Some((signal, code)) = measurement.code() {
+                measurement.set_code(signal.mode, code + codes);
+            }
+            if let Some((signal, phase)) = measurement.phase() {
+                measurement.set_phase(signal.mode, phase + measurement.carrier().cycles(phases));
+            }
+        }
+    }
+
+    /// Whether the receiver has the satellite at all. One that has lost it may go on writing codes, which run away
+    /// by kilometres; it then has no phase, and a C/N0 that is little more than noise gives.
+    pub fn is_tracked(&self) -> bool {
+        const NOISE_DB_HZ: f64 = 25.0;
+        self.measurements.iter().any(|m| m.phase().is_some() || m.cn0_db_hz().is_none_or(|db_hz| db_hz >= NOISE_DB_HZ))
+    }
 }
 
 #[derive(Clone, Debug)]

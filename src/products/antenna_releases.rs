@@ -19,13 +19,16 @@ const IGS20_CHANGES: &[(u32, &[RangeInclusive<&str>])] = &[
     (2405, &["C201"..="C299", "G081"..="G081", "J001"..="J099"]),
 ];
 
+/// The header of igs20.atx states that its Galileo offsets are the maker's, as in igs14.atx, plus one amount for all
+/// vehicles but these. Within an hour the data cannot show such a difference, as wrong integers may absorb it.
+const IGS20_OWN_GALILEO_OFFSET: &[&str] = &["E102"];
+
 impl Calibration {
     /// Whether a satellite's offset was replaced between generations of the model, and not merely estimated again.
-    pub fn is_new_in_generation(&self, system: System) -> bool {
+    fn is_new_in_generation(&self, system: System) -> bool {
         let [first, second] = system.clock_pair().map(|band| self.pattern(band).offset_m);
         match system {
-            // The same list of changes: igs20.atx moved all of Galileo alike, but for one vehicle.
-            System::Galileo => self.antenna.svn == "E102",
+            System::Galileo => IGS20_OWN_GALILEO_OFFSET.contains(&self.antenna.svn.as_str()),
             // An offset for each band is the maker's, which took the place of an estimate.
             _ => first != second,
         }
@@ -60,8 +63,14 @@ impl Products {
             let mut vehicles = between.flat_map(|change| change.1);
             vehicles.any(|own| own.contains(&antenna.svn.as_str())).then_some((satellite, code))
         };
-        let all = System::ALL.into_iter().flat_map(|system| (1..100).map(move |prn| Satellite::new(system, prn)));
-        all.filter_map(changed).collect()
+        every_satellite().filter_map(changed).collect()
+    }
+
+    /// The satellites whose offsets were replaced between generations of the model.
+    pub fn replaced_between_generations(&self, span: Span) -> impl Iterator<Item = Satellite> {
+        every_satellite().filter(move |&own| {
+            self.antennas.satellite(own, span.start).is_some_and(|antenna| antenna.is_new_in_generation(own.system))
+        })
     }
 
     /// Warns of the `used` ones among those satellites.
@@ -81,4 +90,8 @@ impl Products {
         );
         Some(Notice::warning("antenna-release-differs", message))
     }
+}
+
+fn every_satellite() -> impl Iterator<Item = Satellite> {
+    System::ALL.into_iter().flat_map(|system| (1..100).map(move |prn| Satellite::new(system, prn)))
 }

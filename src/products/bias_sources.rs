@@ -125,6 +125,11 @@ impl BiasSource {
         own.any(|row| matches!(row.observable, Observable::Phase(signal) if signal.band == band))
     }
 
+    /// The satellites of a system that have any bias.
+    pub fn satellites(&self, system: System) -> impl Iterator<Item = Satellite> {
+        self.rows.keys().copied().filter(move |own| own.system == system)
+    }
+
     pub fn has_phases(&self) -> bool {
         self.rows.values().flatten().any(|row| matches!(row.observable, Observable::Phase(_)))
     }

@@ -54,8 +54,24 @@ impl Biases {
         antenna_m: [f64; MAX_BANDS],
     ) -> SatelliteBiases<'_> {
         let sources = &self.sources;
-        let mut biases = SatelliteBiases { sources, leading: None, datum_m: 0.0, satellite, time, pair, antenna_m };
-        let with_phases = sources.iter().find(|source| biases.any_mode(source, Observable::Phase, pair[0]).is_some());
+        let mut biases = SatelliteBiases {
+            sources,
+            leading: None,
+            has_phases: false,
+            datum_m: 0.0,
+            satellite,
+            time,
+            pair,
+            antenna_m,
+        };
+        // Each product's phase biases have a datum of their own, so one product serves all of a system's satellites.
+        let has_phase = |source: &BiasSource, satellite| {
+            signals(pair[0]).any(|signal| source.row(satellite, Observable::Phase(signal), time).is_some())
+        };
+        let of_system =
+            sources.iter().find(|source| source.satellites(satellite.system).any(|own| has_phase(source, own)));
+        let with_phases = of_system.filter(|source| has_phase(source, satellite));
+        biases.has_phases = with_phases.is_some();
         let with_codes = || sources.iter().find_map(|source| Some((source, biases.clock_datum_m(source)?)));
         if let Some((leading, datum_m)) = with_phases.map(|source| (source, 0.0)).or_else(with_codes) {
             (biases.leading, biases.datum_m) = (Some(leading), datum_m);
@@ -65,7 +81,13 @@ impl Biases {
 
     /// The first time after `time` at which one of the satellite's biases may differ.
     pub fn next_change(&self, satellite: Satellite, time: GpsTime) -> GpsTime {
-        self.sources.iter().map(|source| source.next_change(satellite, time)).min().unwrap_or(GpsTime::MAX)
+        // Another satellite's rows can decide which product serves the system.
+        let has_rivals = self.phase_sources().nth(1).is_some();
+        let of_source = |source: &BiasSource| {
+            let deciding = source.satellites(satellite.system).filter(|&own| has_rivals || own == satellite);
+            deciding.map(|own| source.next_change(own, time)).min()
+        };
+        self.sources.iter().filter_map(of_source).min().unwrap_or(GpsTime::MAX)
     }
 
     /// The products that have phase biases.
@@ -80,6 +102,8 @@ pub struct SatelliteBiases<'a> {
     sources: &'a [BiasSource],
     /// The product that sets the datum.
     leading: Option<&'a BiasSource>,
+    /// Whether its phase biases are the ones that serve the system.
+    has_phases: bool,
     /// What all its code biases exceed those of the clocks by, since it refers to another pair of bands.
     datum_m: f64,
     satellite: Satellite,
@@ -181,7 +205,7 @@ impl SatelliteBiases<'_> {
     /// holds in the same datum.
     pub fn phase(&self, code: Signal) -> Option<PhaseBias> {
         let band = code.band;
-        let leading = self.leading?;
+        let leading = self.leading.filter(|_| self.has_phases)?;
         let stated =
             signals(band).find_map(|signal| leading.row(self.satellite, Observable::Phase(signal), self.time)?.sigma);
         let sigma = band.cycles(stated.filter(|_| leading.clock_file.is_some()).unwrap_or_default());

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::point::{Point, Table, csv_text, duration, millimetres_up, time_of_day};
 use super::printable;
 use super::repeatability::Repeatability;
-use crate::gnss::{GpsTime, Notice};
+use crate::gnss::{GpsTime, Notice, counted};
 use crate::ppp::{Grade, Mode};
 
 const SCHEMA: u32 = 1;
@@ -78,7 +78,6 @@ impl Campaign {
 
     /// As in `3 positions of 2 markers`.
     pub fn title(&self) -> String {
-        let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         let markers = self.positions.chunk_by(|a, b| a.point.marker_name == b.point.marker_name).count();
         format!("{} of {}", counted(self.positions.len(), "position"), counted(markers, "marker"))
     }

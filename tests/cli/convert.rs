@@ -106,7 +106,7 @@ fn ubx_logs_give_convbins_values_and_a_labelled_position() {
     assert_has(&convbin(here, "-r rinex ours.rnx"), ours, 0);
     let solution = solved_both_ways(here, log);
     // The receiver's own position. Nine minutes on one band, with no model of the ionosphere, give no better.
-    assert!(distance_m(&solution, &[4313748.06, 452889.02, 4661043.45].into()) < 40.0);
+    assert!(distance_m(&solution, &[4313748.06, 452889.02, 4661043.45].into()) < 10.0);
     assert_ne!(solution["position"]["status"], "float");
 
     trilane(here, "convert F9T-L2-5min.ubx --out f9t.crx --interval 5", &[]).succeeded();

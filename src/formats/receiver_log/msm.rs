@@ -6,9 +6,8 @@ use super::bits::Bits;
 use super::lock::Lock;
 use super::recorder::Recorder;
 use crate::formats::records::{Reading, SatelliteId};
-use crate::gnss::{GpsTime, SPEED_OF_LIGHT_M_S};
+use crate::gnss::{GpsTime, MILLISECOND_M, SPEED_OF_LIGHT_M_S};
 
-const MILLISECOND_M: f64 = SPEED_OF_LIGHT_M_S / 1e3;
 const MAX_CELLS: usize = 64;
 
 /// For the messages 107x to 113x, the system's letter and its signals by their place in the mask.

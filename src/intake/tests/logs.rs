@@ -6,12 +6,11 @@ use rtcm_rs::{Message, MessageBuilder};
 
 use super::framing::{ANDROID_HEADER, rtcm, sbf, ubx};
 use super::*;
-use crate::gnss::SPEED_OF_LIGHT_M_S;
+use crate::gnss::{MILLISECOND_M, SPEED_OF_LIGHT_M_S};
 use crate::intake::{ConvertOptions, Converter};
 
 /// Which begins on 2024-02-04.
 const WEEK: u16 = 2300;
-const MILLISECOND_M: f64 = SPEED_OF_LIGHT_M_S / 1e3;
 const L1_M: f64 = SPEED_OF_LIGHT_M_S / 1575.42e6;
 const NMEA: &[u8] = b"$GNGGA,000000.00,,,,,0,00,,,,,,,*56\r\n";
 

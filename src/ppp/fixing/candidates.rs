@@ -58,8 +58,7 @@ fn ambiguities(
         bands: own.ambiguities.seen_at(time).filter_map(ambiguity).collect(),
         has_narrow_lane: !satellite.attitude_uncertain
             && !satellite.clock_is_predicted()
-            && !plan.of_other_release.contains(&satellite.satellite)
-            && !plan.has_replaced_offset(satellite.satellite, time),
+            && !plan.of_other_offsets.contains(&satellite.satellite),
         bias_sigma: bias_sigma(plan, satellite, own, time),
     };
     (candidate.bands.len() >= 2).then_some(candidate)

@@ -5,11 +5,12 @@ use nalgebra::Matrix3;
 use super::candidates::candidate_lanes;
 use super::fix::Fix;
 use super::holding::Holding;
-use super::lanes::{LaneName, Lanes};
+use super::lanes::{FixedAmbiguities, LaneName, Lanes};
 use super::misfits::Misfits;
 use super::outlook::Outlook;
+use super::search::{Method, Search};
 use super::status::{Evidence, FEWEST_NARROW_LANES, status, widening};
-use crate::ambiguity::{Floats, Verdicts, fits, fix_by_ratio, fix_by_rounding, fix_despite_outliers};
+use crate::ambiguity::{Floats, Verdicts, fits};
 use crate::gnss::{GpsTime, Satellite, median};
 use crate::kalman::Kalman;
 use crate::ppp::model::{ReducedEpoch, SPARSE_CLOCK_S};
@@ -18,13 +19,9 @@ use crate::ppp::plan::Plan;
 use crate::ppp::solution::{LaneFix, Status};
 use crate::ppp::states::States;
 
-/// The posterior probability of other integers at which a lane is still accepted.
-const RISK: f64 = 5e-3;
-/// That a lane is no integer, as where a satellite's antenna offset or bias is wrong.
-const OUTLIER_ODDS: f64 = 0.03;
 /// While the same arcs keep fitting their integers, the lanes left open are searched this often.
 const SEARCH_SPACING_S: f64 = 120.0;
-/// Where many integers have long held, a further one adds little and an outlier cannot overturn them.
+/// Where many integers have long held, a further one adds little.
 const SETTLED_SEARCH_SPACING_S: f64 = 300.0;
 
 /// An epoch's estimate with the status that it has earned.
@@ -36,9 +33,10 @@ pub struct Judged {
     pub is_contradicted: bool,
 }
 
+/// The integers of the last search, if they have fixed the position since.
 #[derive(Clone, Debug)]
-struct Search {
-    time: GpsTime,
+struct Standing {
+    since: GpsTime,
     lanes: Lanes,
     verdicts: Verdicts,
 }
@@ -49,8 +47,9 @@ pub struct Fixer {
     pub misfits: Misfits,
     /// Of the last epoch, unless it was fixed.
     pub outlook: Option<Outlook>,
-    /// The last search, if the position has been fixed since.
-    search: Option<Search>,
+    standing: Option<Standing>,
+    /// Of the last fix by steady integers, unless the observations have since spoken against it.
+    earlier: FixedAmbiguities,
     /// The last epoch's accepted narrow lanes and its misfits.
     last: (Vec<LaneName>, Vec<LaneName>),
 }
@@ -72,76 +71,90 @@ impl Fixer {
             Fix::new(filter, &reported, &lanes, &floats, verdicts).unwrap_or_else(|| Fix::float(filter, &reported))
         };
 
-        let is_settled = self.search.is_some() && self.holding.long_held_lanes() >= 2 * FEWEST_NARROW_LANES;
+        let is_settled = self.standing.is_some() && self.holding.long_held_lanes() >= 2 * FEWEST_NARROW_LANES;
         let spacing_s = if is_settled { SETTLED_SEARCH_SPACING_S } else { SEARCH_SPACING_S };
-        let standing = self
-            .search
-            .take()
-            .filter(|last| epoch.time - last.time < spacing_s - 0.01 && last.still_holds(&lanes, &floats));
-        let standing = standing.map(|last| (given(&last.verdicts), last));
-        let (mut fix, search) =
-            standing.filter(|(fix, _)| fits(fix.squared_norm, fix.lanes.len())).unwrap_or_else(|| {
-                let verdicts =
-                    self.search(plan.options.ar, &lanes, &floats, if is_settled { 0.0 } else { OUTLIER_ODDS });
-                (given(&verdicts), Search { time: epoch.time, lanes: lanes.clone(), verdicts })
+        let standing = self.standing.take().filter(|last| epoch.time - last.since < spacing_s - 0.01);
+        let standing = standing.filter(|last| last.still_holds(&lanes, &floats));
+        let standing = standing.map(|last| (given(&last.verdicts), last.verdicts, last.since));
+        let mut search = None;
+        let (mut fix, verdicts, since) =
+            standing.filter(|(fix, ..)| fits(fix.squared_norm, fix.lanes.len())).unwrap_or_else(|| {
+                let Search { verdicts, .. } = search.insert(self.search(plan, &lanes, &floats, is_settled));
+                (given(verdicts), verdicts.clone(), epoch.time)
             });
 
-        let first_arc =
-            |satellite: Satellite| Some((satellite, states.satellites[&satellite].ambiguities.first_arc()?));
-        let arcs: Vec<_> = epoch.satellites.iter().filter_map(|own| first_arc(own.satellite)).collect();
-        self.holding.compare(filter, &fix, &arcs, elapsed_s);
-        self.misfits.add(&fix, elapsed_s);
-        self.last = (fix.narrow_lanes().map(|lane| lane.name).collect(), fix.misfits().collect());
-        let evidence = Evidence {
-            narrow_lanes: self.last.0.len(),
-            // The errors of sparse clocks last for minutes, so there a steady integer proves nothing.
-            steady_lanes: if epoch.clock_spacing_s() > SPARSE_CLOCK_S { 0 } else { self.holding.steady_lanes(&fix) },
-            misfits: self.misfits.unexcused(&fix),
-            is_bad_spell: self.misfits.is_bad_spell(),
-        };
+        let evidence = self.weigh(&fix, (filter, states), epoch, elapsed_s);
         let position: Matrix3<f64> = fix.covariance.fixed_view::<3, 3>(0, 0).into();
         let covariance_enu =
             epoch.enu_rotation * position * epoch.enu_rotation.transpose() * widening(variance_factor, true);
         let status = status(plan.unfixed_status(), evidence.suffices(), &covariance_enu);
+        let is_contradicted = evidence.is_contradicted();
 
         if status == Status::Fixed {
-            self.search = Some(search);
-        } else if evidence.narrow_lanes > 0 || evidence.is_contradicted() {
-            // Integers that were refused must not move a float position or shrink its sigma.
-            let is_kept = |name: LaneName| name.kind != LaneFix::Narrow && !evidence.is_contradicted();
-            fix = given(
-                &search
-                    .verdicts
-                    .iter()
-                    .zip(&lanes.lanes)
-                    .map(|(own, lane)| own.filter(|_| is_kept(lane.name)))
-                    .collect(),
-            );
+            if evidence.is_steady() {
+                self.earlier = lanes.fixed_ambiguities(&verdicts, |id| fix.values.value(filter, id));
+            }
+            (self.standing, self.outlook) = (Some(Standing { since, lanes, verdicts }), None);
+        } else {
+            if is_contradicted {
+                (fix, self.earlier) = (Fix::float(filter, &reported), FixedAmbiguities::default());
+            } else if evidence.narrow_lanes > 0 {
+                // Narrow lanes that were refused must not shrink a float position's sigma.
+                let kinds = lanes.lanes.iter().map(|lane| lane.name.kind);
+                fix = given(
+                    &verdicts.iter().zip(kinds).map(|(own, kind)| own.filter(|_| kind != LaneFix::Narrow)).collect(),
+                );
+            }
+            // The mean's error is smaller than the float's on average but has longer tails, so the sigma stays.
+            if let Some(means) = search.filter(|_| !is_contradicted).and_then(|search| search.means()) {
+                fix.values = given(&means).values;
+            }
+            let arcs = states.satellites.values().flat_map(|own| own.ambiguities.seen_at(epoch.time));
+            let age_s = median(&mut arcs.map(|arc| epoch.time - arc.started).collect::<Vec<_>>());
+            self.outlook =
+                Some(Outlook { lanes, floats, observed_s: age_s.unwrap_or(0.0) + plan.selection.interval_s });
         }
         fix.covariance *= widening(variance_factor, status == Status::Fixed);
         self.holding.remember(&fix, elapsed_s);
-        self.outlook = (status != Status::Fixed).then(|| {
-            let arcs = states.satellites.values().flat_map(|own| own.ambiguities.seen_at(epoch.time));
-            let age_s = median(&mut arcs.map(|arc| epoch.time - arc.started).collect::<Vec<_>>());
-            Outlook { lanes, floats, observed_s: age_s.unwrap_or(0.0) + plan.selection.interval_s }
-        });
-        Judged { fix, status, is_contradicted: evidence.is_contradicted() }
+        Judged { fix, status, is_contradicted }
     }
 
-    fn search(&self, method: Fixing, lanes: &Lanes, floats: &Floats, outlier_odds: f64) -> Verdicts {
-        // A suspect's wide lanes are still fixed, or its narrow lane would be too vague to be watched.
-        let is_left_out = |name: LaneName| name.kind == LaneFix::Narrow && self.misfits.is_suspect(name.satellite);
-        let is_eligible = |&i: &usize| !is_left_out(lanes.lanes[i].name);
-        let eligible: Vec<usize> = (0..floats.len()).filter(is_eligible).collect();
-        let found = match method {
-            Fixing::Cascade => {
-                cascade(&eligible.iter().map(|&i| lanes.lanes[i].name).collect::<Vec<_>>(), floats.subset(&eligible))
-            }
-            _ => fix_despite_outliers(floats.subset(&eligible), RISK, outlier_odds),
+    /// A new position rests on its own epoch's phases, so doubt about earlier integers may be the sign of a bad one.
+    pub fn position_restarts(&mut self) {
+        self.earlier = FixedAmbiguities::default();
+    }
+
+    fn search(&self, plan: &Plan, lanes: &Lanes, floats: &Floats, is_settled: bool) -> Search {
+        let method = match plan.options.ar {
+            Fixing::Cascade => Method::Cascade,
+            _ => Method::Joint { earlier: &self.earlier, is_settled },
         };
-        let mut verdicts = vec![None; floats.len()];
-        eligible.into_iter().zip(found).for_each(|(i, verdict)| verdicts[i] = verdict);
-        verdicts
+        // A suspect's wide lanes are still fixed, or its narrow lane would be too vague to be watched.
+        let is_eligible = |name: LaneName| name.kind != LaneFix::Narrow || !self.misfits.is_suspect(name.satellite);
+        Search::new(method, lanes, floats, is_eligible)
+    }
+
+    /// Compares the accepted integers with the earlier epochs', and notes the lanes that misfit.
+    fn weigh(
+        &mut self,
+        fix: &Fix,
+        (filter, states): (&Kalman, &States),
+        epoch: &ReducedEpoch,
+        elapsed_s: f64,
+    ) -> Evidence {
+        let first_arc =
+            |satellite: Satellite| Some((satellite, states.satellites[&satellite].ambiguities.first_arc()?));
+        let arcs: Vec<_> = epoch.satellites.iter().filter_map(|own| first_arc(own.satellite)).collect();
+        self.holding.compare(filter, fix, &arcs, elapsed_s);
+        self.misfits.add(fix, elapsed_s);
+        self.last = (fix.narrow_lanes().map(|lane| lane.name).collect(), fix.misfits().collect());
+        Evidence {
+            narrow_lanes: self.last.0.len(),
+            // The errors of sparse clocks last for minutes, so there a steady integer proves nothing.
+            steady_lanes: if epoch.clock_spacing_s() > SPARSE_CLOCK_S { 0 } else { self.holding.steady_lanes(fix) },
+            misfits: self.misfits.unexcused(fix),
+            is_bad_spell: self.misfits.is_bad_spell(),
+        }
     }
 
     /// Whether a satellite would make a poor reference: it misfits, or most of its system does against it.
@@ -153,23 +166,10 @@ impl Fixer {
     }
 }
 
-impl Search {
+impl Standing {
     fn still_holds(&self, lanes: &Lanes, floats: &Floats) -> bool {
         let is_near =
             |(verdict, value): (&Option<f64>, &f64)| verdict.is_none_or(|integer| (value - integer).abs() < 0.25);
         lanes.are_those_of(&self.lanes) && self.verdicts.iter().zip(&floats.values).all(is_near)
     }
-}
-
-/// Xiong et al. (2024): round the extra-wide lanes, then the wide lanes, then LAMBDA on the narrow lanes.
-fn cascade(names: &[LaneName], mut floats: Floats) -> Verdicts {
-    let of_kind = |kind| (0..names.len()).filter(move |&i| names[i].kind == kind);
-    let mut verdicts = vec![None; floats.len()];
-    fix_by_rounding(&mut floats, of_kind(LaneFix::ExtraWide).collect(), &mut verdicts);
-    fix_by_rounding(&mut floats, of_kind(LaneFix::Wide).collect(), &mut verdicts);
-    let wide_fixed =
-        |&i: &usize| of_kind(LaneFix::Wide).any(|w| names[w].satellite == names[i].satellite && verdicts[w].is_some());
-    let narrow = of_kind(LaneFix::Narrow).filter(wide_fixed).collect();
-    fix_by_ratio(&floats, narrow, FEWEST_NARROW_LANES, &mut verdicts);
-    verdicts
 }

@@ -3,9 +3,9 @@
 use arrayvec::ArrayVec;
 use nalgebra::{DMatrix, DVector};
 
-use crate::ambiguity::Floats;
+use crate::ambiguity::{Floats, Verdicts};
 use crate::gnss::{Band, MAX_BANDS, SPEED_OF_LIGHT_M_S, Satellite};
-use crate::kalman::{Equation, Kalman, Row};
+use crate::kalman::{Equation, Kalman, Row, StateId};
 use crate::ppp::solution::LaneFix;
 
 /// row · state - bias is an integer, but for a part that all of a group's satellites share.
@@ -54,6 +54,10 @@ pub struct Lane {
     /// Indices into the ambiguities, with signs.
     terms: ArrayVec<(usize, f64), 4>,
 }
+
+/// Ambiguities less their biases, as some integers gave them. Lanes against any reference can be formed from them.
+#[derive(Clone, Debug, Default)]
+pub struct FixedAmbiguities(Vec<(StateId, f64)>);
 
 /// All lanes of an epoch.
 #[derive(Clone, Debug, Default)]
@@ -141,10 +145,30 @@ impl Lanes {
         equation
     }
 
+    /// The ambiguities of the narrow lanes that `verdicts` fix, at the `value`s that the fix gives the states.
+    pub fn fixed_ambiguities(&self, verdicts: &Verdicts, value: impl Fn(StateId) -> f64) -> FixedAmbiguities {
+        let fixed = self.lanes.iter().zip(verdicts);
+        let fixed = fixed.filter(|(lane, verdict)| verdict.is_some() && lane.name.kind == LaneFix::Narrow);
+        let owners: Vec<usize> =
+            fixed.flat_map(|(lane, _)| &lane.terms).map(|term| self.ambiguities[term.0].0).collect();
+        let of_owners = self.ambiguities.iter().filter(|(owner, _)| owners.contains(owner));
+        let entry = |(_, Ambiguity { row, bias_cycles, .. }): &(usize, Ambiguity)| {
+            (row[0].0, row.iter().map(|&(id, h)| h * value(id)).sum::<f64>() - bias_cycles)
+        };
+        FixedAmbiguities(of_owners.map(entry).collect())
+    }
+
+    /// A lane's integer in an earlier fix, if all of its arcs took part in that.
+    pub fn integer_in(&self, lane: &Lane, earlier: &FixedAmbiguities) -> Option<f64> {
+        let term = |&(i, sign): &(usize, f64)| {
+            earlier.0.iter().find(|entry| entry.0 == self.ambiguities[i].1.row[0].0).map(|entry| sign * entry.1)
+        };
+        lane.terms.iter().map(term).sum::<Option<f64>>().map(f64::round)
+    }
+
     /// Whether both are the same combinations of the same states.
     pub fn are_those_of(&self, other: &Self) -> bool {
-        let rows = |lanes: &'_ Self| lanes.ambiguities.iter().map(|own| own.1.row.clone()).collect::<Vec<_>>();
         self.lanes.iter().map(|lane| lane.name).eq(other.lanes.iter().map(|lane| lane.name))
-            && rows(self) == rows(other)
+            && self.ambiguities.iter().map(|own| &own.1.row).eq(other.ambiguities.iter().map(|own| &own.1.row))
     }
 }

@@ -8,6 +8,7 @@ mod lanes;
 mod misfits;
 mod outlook;
 mod repair;
+mod search;
 mod status;
 
 pub use fixer::{Fixer, Judged};

@@ -28,9 +28,7 @@ impl Outlook {
     /// The ambiguity dilution of precision of the narrow lanes given the wide ones: the geometric mean of their
     /// conditional sigmas. Lanes of satellites that have only just risen are left out.
     fn adop_cycles(&self) -> Option<f64> {
-        const VAGUE_CYCLES2: f64 = 0.25 * 0.25;
-        let weight = self.floats.covariance.clone().cholesky()?.inverse();
-        let usable = (0..self.floats.len()).filter(|&i| 1.0 / weight[(i, i)] < VAGUE_CYCLES2);
+        let usable = self.floats.without_vague(&(0..self.floats.len()).collect::<Vec<_>>()).into_iter();
         let (narrow, wide): (Vec<_>, Vec<_>) = usable.partition(|&i| self.lanes.lanes[i].name.kind == LaneFix::Narrow);
         let factors = Decorrelated::unreduced(&self.floats.subset(&[&wide[..], &narrow].concat()))?;
         let logarithms = factors.conditional_variances.iter().skip(wide.len()).map(|variance| 0.5 * variance.ln());

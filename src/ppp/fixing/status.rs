@@ -25,9 +25,13 @@ impl Evidence {
         self.is_bad_spell || self.narrow_lanes < 4 * self.misfits
     }
 
-    /// The fewest lanes leave nothing to spare, so time must vouch for them.
+    pub fn is_steady(&self) -> bool {
+        self.steady_lanes >= FEWEST_NARROW_LANES
+    }
+
+    /// With fewer than two lanes to spare, one bad lane can hide among wrong integers, so time must vouch for them.
     pub fn suffices(&self) -> bool {
-        let is_redundant = self.narrow_lanes > FEWEST_NARROW_LANES || self.steady_lanes >= FEWEST_NARROW_LANES;
+        let is_redundant = self.narrow_lanes >= FEWEST_NARROW_LANES + 2 || self.is_steady();
         is_redundant && !self.is_contradicted()
     }
 }

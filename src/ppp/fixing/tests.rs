@@ -96,6 +96,16 @@ fn a_satellite_in_a_turn_keeps_only_its_wide_lane() {
 }
 
 #[test]
+fn an_earlier_fix_gives_the_integers_against_another_reference() {
+    let floats = Floats::new(&SIX[..4], 0.02);
+    let (before, now) = (floats.lanes(0), floats.lanes(1));
+    let verdicts = before.lanes.iter().map(|lane| (lane.name.satellite != galileo(4)).then_some(0.0)).collect();
+    let earlier = before.fixed_ambiguities(&verdicts, |id| floats.filter.value(id));
+    let integers: Vec<_> = now.lanes.iter().map(|lane| now.integer_in(lane, &earlier)).collect();
+    assert_eq!(integers, [Some(-2.0), Some(-3.0), Some(-11.0), Some(-10.0), None, None]);
+}
+
+#[test]
 fn a_slip_is_repaired_only_when_its_jump_is_a_certain_integer() {
     let repairs = |jump: [f64; 2], sigma| {
         let mut floats = Floats::new(&[jump, [0.0; 2]], sigma);
@@ -170,8 +180,8 @@ fn a_fix_needs_redundancy_or_time_and_no_contradiction() {
     let suffices = |narrow_lanes, steady_lanes, misfits, is_bad_spell| {
         Evidence { narrow_lanes, steady_lanes, misfits, is_bad_spell }.suffices()
     };
-    assert!(suffices(5, 0, 0, false) && suffices(4, 4, 0, false) && suffices(8, 0, 2, false));
-    assert!(!suffices(4, 3, 0, false) && !suffices(3, 3, 0, false));
+    assert!(suffices(6, 0, 0, false) && suffices(4, 4, 0, false) && suffices(8, 0, 2, false));
+    assert!(!suffices(5, 3, 0, false) && !suffices(3, 3, 0, false));
     assert!(!suffices(7, 7, 2, false) && !suffices(12, 12, 0, true));
 }
 

@@ -14,12 +14,16 @@ type Unknowns = SVector<f64, UNKNOWNS>;
 
 /// Beyond what the atmosphere and multipath can explain.
 const GROSS_ERROR_M: f64 = 60.0;
+/// In a worse geometry a few metres of code error give hundreds in the position, too many to linearise at.
+const LARGEST_PDOP: f64 = 50.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct CodeFix {
     pub position_m: Vec3,
     /// More than four satellites agree, so one wild code would have shown.
     pub is_redundant: bool,
+    /// The position dilution of precision.
+    pub pdop: f64,
 }
 
 /// A satellite with a range to it that is free of the satellite's clock.
@@ -85,7 +89,12 @@ pub fn code_fix(sky: &Sky, start_m: Option<Vec3>) -> Option<CodeFix> {
         let (worst, misfit_m) = standardised.enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
         if misfit_m < GROSS_ERROR_M {
             let plausible = (6.2e6..9e6).contains(&unknowns.xyz().norm());
-            return plausible.then(|| CodeFix { position_m: unknowns.xyz(), is_redundant: ranges.len() > 4 });
+            let pdop = covariance.fixed_view::<3, 3>(0, 0).trace().sqrt();
+            return (plausible && pdop < LARGEST_PDOP).then(|| CodeFix {
+                position_m: unknowns.xyz(),
+                is_redundant: ranges.len() > 4,
+                pdop,
+            });
         }
         // With one spare satellite an error shows, but not whose it is.
         (ranges.len() > 5).then(|| ranges.swap_remove(worst))?;

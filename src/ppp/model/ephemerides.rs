@@ -11,6 +11,7 @@ pub enum Unusable {
     NoEphemeris,
     NoAntenna,
     Geostationary,
+    TooWeak,
 }
 
 /// Where a clock value came from.

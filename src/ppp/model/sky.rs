@@ -25,6 +25,10 @@ impl Sky {
         const USUAL_RANGE_M: f64 = 2.4e7;
         let mut sky = Self { time, satellites: Vec::with_capacity(observed.len()), unusable: Vec::new() };
         for observed in observed {
+            if !observed.is_tracked() {
+                sky.unusable.push((observed.satellite, Unusable::TooWeak));
+                continue;
+            }
             let pseudorange = observed.pseudorange().filter(|code| code.0.abs() < SPEED_OF_LIGHT_M_S);
             let travel_s = pseudorange.map_or(USUAL_RANGE_M, |code| code.0) / SPEED_OF_LIGHT_M_S;
             match ephemerides.state(observed.satellite, time, time - travel_s) {

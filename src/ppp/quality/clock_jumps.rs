@@ -1,14 +1,12 @@
 //! Receivers that step only their codes, or only their phases, by whole milliseconds.
 
-use crate::gnss::{Band, Metres, SPEED_OF_LIGHT_M_S, Satellite, median};
+use crate::gnss::{Band, MILLISECOND_M, Metres, Satellite, median};
 use crate::ppp::selection::Observed;
-
-const MILLISECOND_M: f64 = SPEED_OF_LIGHT_M_S * 1e-3;
 
 /// Keeps code and phase on one clock. A step in both needs nothing: the clock is estimated anew at each epoch.
 #[derive(Clone, Debug, Default)]
 pub struct ClockJumps {
-    code_minus_phase_m: Vec<(Satellite, Band, f64)>,
+    code_minus_phase_m: Vec<((Satellite, Band), f64)>,
     code_offset: Metres,
     phase_offset: Metres,
 }
@@ -16,15 +14,9 @@ pub struct ClockJumps {
 impl ClockJumps {
     /// The step of code against phase since the epoch before, if most satellites show one.
     pub fn detect(&mut self, observed: &[Observed]) -> Option<Metres> {
-        let first_band = |own: &Observed| {
-            own.measurements
-                .iter()
-                .find_map(|m| Some((m.satellite, m.band, (m.code()?.1 - m.carrier().metres(m.phase()?.1)).0)))
-        };
-        let now: Vec<_> = observed.iter().filter_map(first_band).collect();
-        let before = |satellite, band| self.code_minus_phase_m.iter().find(|old| (old.0, old.1) == (satellite, band));
-        let mut steps_m: Vec<f64> =
-            now.iter().filter_map(|&(satellite, band, m)| Some(m - before(satellite, band)?.2)).collect();
+        let now: Vec<_> = observed.iter().filter_map(Observed::code_minus_phase).collect();
+        let before = |key| self.code_minus_phase_m.iter().find(|old| old.0 == key);
+        let mut steps_m: Vec<f64> = now.iter().filter_map(|&(key, m)| Some(m - before(key)?.1)).collect();
         if !now.is_empty() {
             self.code_minus_phase_m = now;
         }
@@ -42,16 +34,8 @@ impl ClockJumps {
     }
 
     pub fn apply(&self, observed: &mut [Observed]) {
-        if self.code_offset.0 == 0.0 && self.phase_offset.0 == 0.0 {
-            return;
-        }
-        for measurement in observed.iter_mut().flat_map(|own| &mut own.measurements) {
-            if let Some((signal, code)) = measurement.code() {
-                measurement.set_code(signal.mode, code + self.code_offset);
-            }
-            if let Some((signal, phase)) = measurement.phase() {
-                measurement.set_phase(signal.mode, phase + measurement.carrier().cycles(self.phase_offset));
-            }
+        if self.code_offset.0 != 0.0 || self.phase_offset.0 != 0.0 {
+            observed.iter_mut().for_each(|own| own.shift(self.code_offset, self.phase_offset));
         }
     }
 }

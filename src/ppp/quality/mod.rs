@@ -2,6 +2,7 @@
 
 mod anchor;
 mod clock_jumps;
+mod code_drift;
 mod consistency;
 mod continuity;
 mod movement;
@@ -11,6 +12,7 @@ mod stays;
 
 pub use anchor::Anchor;
 pub use clock_jumps::ClockJumps;
+pub use code_drift::{CodeDrift, code_drift_m_s};
 pub use consistency::Consistency;
 pub use continuity::Continuity;
 pub use movement::{Creep, LEAST_MOVE_M, Link, link, standing_clock_m};

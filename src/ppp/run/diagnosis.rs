@@ -1,19 +1,17 @@
 //! Faults of a whole file that can be found and undone: reversed phases, drifting codes and wrong time tags.
 
-use std::collections::BTreeMap;
-
 use super::pass::Pass;
 use crate::formats::records::Epoch;
-use crate::gnss::{Band, Notice, SPEED_OF_LIGHT_M_S, median};
+use crate::gnss::{Band, Notice, median};
 use crate::ppp::model::{Sky, time_tag_offset_s};
 use crate::ppp::options::Mode;
 use crate::ppp::plan::Plan;
-use crate::ppp::selection::{Observed, Selection};
+use crate::ppp::quality::code_drift_m_s;
 
-/// The checks before a run look at this many of its first epochs.
+/// The checks of time tags and signs look at this many of its first epochs.
 const SAMPLE: usize = 20;
 
-/// Mends in the plan what the first epochs show to be grossly wrong, and returns the warnings.
+/// Mends in the plan what a sample of the epochs shows to be grossly wrong, and returns the warnings.
 pub fn mend_gross_faults(plan: &mut Plan) -> Vec<Notice> {
     let sample = &plan.selection.epochs[..SAMPLE.min(plan.selection.epochs.len())];
     let offset_s = |epoch: &Epoch| {
@@ -32,37 +30,16 @@ pub fn mend_gross_faults(plan: &mut Plan) -> Vec<Notice> {
     );
     let reversed = (!names.is_empty()).then(|| Notice::warning("phase-sign-reversed", message));
 
-    plan.code_drift_m_s = code_drift_m_s(&plan.selection);
-    let drifting = plan.code_drift_m_s.map(|drift_m_s| {
+    let drift_m_s = code_drift_m_s(&plan.selection);
+    plan.codes_drift = drift_m_s.is_some();
+    let drifting = drift_m_s.map(|drift_m_s| {
         let message = format!(
-            "The codes drift against the phases by {drift_m_s:.2} m/s on all satellites, as if they had a clock of \
-             their own. The drift was estimated, which weakens the position."
+            "The codes drift against the phases by {drift_m_s:.3} m/s on all satellites, as if they had a clock of \
+             their own. The drift was estimated and taken out."
         );
         Notice::warning("codes-drift", message)
     });
     reversed.into_iter().chain(drifting).collect()
-}
-
-/// What most satellites' codes gain on their phases over the first minute, if that is far more than an ionosphere does.
-fn code_drift_m_s(selection: &Selection) -> Option<f64> {
-    const MILLISECOND_M: f64 = 1e-3 * SPEED_OF_LIGHT_M_S;
-    let first = selection.epochs.first()?;
-    let later = selection.epochs.iter().find(|epoch| epoch.time - first.time >= 60.0)?;
-    let [before, after] = [first, later].map(|epoch| {
-        let difference = |own: Observed| {
-            let measurement = own.measurements[0];
-            let metres = measurement.code()?.1 - measurement.carrier().metres(measurement.phase()?.1);
-            Some(((own.satellite, measurement.band), metres.0))
-        };
-        selection.observed(epoch).into_iter().filter_map(difference).collect::<BTreeMap<_, _>>()
-    });
-    // Whole milliseconds are a jump of the clock, which is repaired elsewhere.
-    let rate =
-        |change_m: f64| (change_m - (change_m / MILLISECOND_M).round() * MILLISECOND_M) / (later.time - first.time);
-    let mut rates_m_s: Vec<f64> = after.iter().filter_map(|(key, m)| Some(rate(m - before.get(key)?))).collect();
-    let drift_m_s = median(&mut rates_m_s).filter(|rate_m_s| rate_m_s.abs() > 0.05)?;
-    let agreeing = rates_m_s.iter().filter(|&&rate_m_s| (rate_m_s / drift_m_s - 1.0).abs() < 0.5).count();
-    (agreeing >= 4 && 3 * agreeing > 2 * rates_m_s.len()).then_some(drift_m_s)
 }
 
 /// Whether most of a band's phases change by the opposite of what their codes do.

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::phrases::{count, list, satellites, span};
+use super::phrases::{list, satellites, span};
 use super::tally::Tally;
-use crate::gnss::{Error, Notice, Satellite, Span, System};
+use crate::gnss::{Error, Notice, Satellite, Span, System, counted};
 use crate::ppp::channels::Origin;
 use crate::ppp::model::Unusable;
 use crate::ppp::plan::Plan;
@@ -77,7 +77,8 @@ fn unusable(tally: &Tally) -> impl Iterator<Item = Notice> {
         let bound = if at_times.len() > 1 && longest > 1 { "up to " } else { "" };
         let parts = [
             (!always.is_empty()).then(|| satellites(always)),
-            (!at_times.is_empty()).then(|| format!("{} for {bound}{}", satellites(at_times), count(longest, "epoch"))),
+            (!at_times.is_empty())
+                .then(|| format!("{} for {bound}{}", satellites(at_times), counted(longest, "epoch"))),
         ];
         let parts: Vec<String> = parts.into_iter().flatten().collect();
         let (code, reason) = match why {
@@ -86,6 +87,7 @@ fn unusable(tally: &Tally) -> impl Iterator<Item = Notice> {
             Unusable::NoEphemeris => ("satellite-ephemeris-missing", "with no healthy broadcast ephemeris"),
             Unusable::NoAntenna => ("satellite-antenna-missing", "with no entry in the antenna file"),
             Unusable::Geostationary => ("satellite-geostationary", "as geostationary, with orbits too poor to help"),
+            Unusable::TooWeak => ("satellite-too-weak", "with no phase and a C/N0 under 25 dB-Hz, so hardly tracked"),
         };
         Notice::note(code, format!("Left out {reason}: {}.", parts.join("; ")))
     })
@@ -115,7 +117,7 @@ fn coverage(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
     all.extend(lapse(
         &other,
         "epochs-unsolved",
-        "have no solution: fewer than four satellites had products and codes that agree",
+        "have no solution: fewer than four satellites had products, codes that agree and a usable geometry",
     ));
     all.extend(lapse(
         &tally.substitute_clocks.all,
@@ -223,8 +225,7 @@ fn antennas(plan: &Plan, tally: &Tally, all: &mut Vec<Notice>) {
     }
     all.extend(products.antenna_release_notice(tally.used.iter().copied(), span));
     if let Some((theirs, ours)) = plan.other_antenna_model.zip(products.antenna_model.as_deref()) {
-        let is_replaced =
-            |own: &&Satellite| plan.fixable.contains(&own.system) && plan.has_replaced_offset(**own, span.start);
+        let is_replaced = |own: &&Satellite| plan.fixable.contains(&own.system) && plan.of_other_offsets.contains(own);
         let replaced = satellites(tally.used.iter().filter(is_replaced));
         if !replaced.is_empty() {
             let message = format!(
@@ -313,7 +314,7 @@ fn code_biases(tally: &Tally, all: &mut Vec<Notice>) {
     ] {
         let own = tally.code_biases.iter().filter(|(key, _)| key.0 == origin);
         let signals = list(own.map(|((_, signal), own)| {
-            format!("{} C{signal} ({})", signal.band.system(), count(own.len(), "satellite"))
+            format!("{} C{signal} ({})", signal.band.system(), counted(own.len(), "satellite"))
         }));
         if !signals.is_empty() {
             all.push(Notice::note(code, format!("The code biases of {signals} {text}.")));

@@ -1,4 +1,4 @@
-//! Counts, lists and times as they read in a notice.
+//! Lists and times as they read in a notice.
 
 use std::fmt::Display;
 
@@ -6,11 +6,6 @@ use crate::gnss::{Satellite, Span};
 
 pub fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
-}
-
-/// `noun` is in the singular.
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 /// A few satellites by name, and many by their number in each system. They must be sorted.
@@ -39,8 +34,7 @@ mod tests {
     use crate::gnss::{GpsTime, System};
 
     #[test]
-    fn one_epoch_and_many_satellites_read_briefly() {
-        assert_eq!([count(1, "epoch"), count(2, "epoch")], ["1 epoch", "2 epochs"]);
+    fn many_satellites_read_briefly() {
         let gps = (1..=30).map(|prn| Satellite::new(System::Gps, prn));
         let all: Vec<_> = gps.chain([Satellite::new(System::Galileo, 5)]).collect();
         assert_eq!(satellites(&all), "30 GPS satellites, E05");

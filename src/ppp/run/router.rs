@@ -8,7 +8,7 @@ use crate::ppp::engine::FilterEpoch;
 use crate::ppp::model::{CodeFix, ReducedEpoch, Reducer, Sky, Unusable, code_fix};
 use crate::ppp::noise::{Displacement, RangeChange, fit_displacement};
 use crate::ppp::plan::Plan;
-use crate::ppp::quality::{Anchor, ClockJumps, Continuity, Creep, Link, link, standing_clock_m};
+use crate::ppp::quality::{Anchor, ClockJumps, CodeDrift, Continuity, Creep, Link, link, standing_clock_m};
 use crate::ppp::selection::Observed;
 
 /// The filter's usual spacing, that while a run converges, and that while a static run's antenna is carried.
@@ -78,6 +78,7 @@ pub struct Router<'a> {
     pub reducer: Reducer<'a>,
     jumps: ClockJumps,
     pub clock_jumps: usize,
+    drift: Option<CodeDrift>,
     continuity: Continuity,
     creep: Creep,
     anchor: Option<Anchor>,
@@ -104,6 +105,7 @@ impl<'a> Router<'a> {
             reducer: Reducer::new(plan.model.clone(), plan.options.cutoff_deg),
             jumps: ClockJumps::default(),
             clock_jumps: 0,
+            drift: plan.codes_drift.then(CodeDrift::default),
             continuity: Continuity::new(plan.selection.interval_s),
             creep: Creep::default(),
             anchor: None,
@@ -163,7 +165,8 @@ impl<'a> Router<'a> {
         let is_redundant =
             reduced.satellites.len() > 4 && (displacement.is_some() || fix.is_some_and(|fix| fix.is_redundant));
         let phases_suffice = displacement.is_some_and(|own| own.ranges >= 6);
-        let epoch = FilterEpoch { reduced, position_restarts: link != Link::Standing, phases_suffice };
+        let pdop = fix.map_or(0.0, |fix| fix.pdop);
+        let epoch = FilterEpoch { reduced, position_restarts: link != Link::Standing, phases_suffice, pdop };
         Route::Filter { epoch, link, displacement, is_redundant }
     }
 
@@ -186,6 +189,9 @@ impl<'a> Router<'a> {
             self.clock_jumps += 1;
         }
         self.jumps.apply(&mut observed);
+        if let Some(drift) = &mut self.drift {
+            drift.remove(&mut observed);
+        }
         self.continuity.mark(time, &mut observed);
         observed
     }

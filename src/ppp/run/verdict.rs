@@ -1,8 +1,7 @@
 //! One plain verdict on the data, and the likely cause where they are poor.
 
-use super::phrases::count;
 use super::tally::Tally;
-use crate::gnss::{Notice, System};
+use crate::gnss::{Notice, System, counted};
 use crate::ppp::plan::Plan;
 use crate::ppp::solution::{BandSeries, EpochSolution, Figure, Grade, Quality, SatelliteSeries};
 
@@ -170,7 +169,7 @@ impl Fit {
     pub fn not_fixed(&self, is_contradicted: bool, further_s: Option<f64>) -> Notice {
         let remedy = match further_s.map(|seconds| (seconds / 60.0).ceil()) {
             Some(minutes @ ..=10.0) => {
-                format!("Roughly {} more would probably have fixed it", count(minutes as usize, "minute"))
+                format!("Roughly {} more would probably have fixed it", counted(minutes as usize, "minute"))
             }
             Some(minutes @ ..=90.0) => {
                 format!("Roughly {} minutes more would probably have fixed it", 5.0 * (minutes / 5.0).round())

@@ -50,6 +50,7 @@ impl States {
             troposphere: Troposphere::new(filter),
             time_tag: TimeTag::new(filter, plan.time_tag_offset_s.is_some()),
             receiver_biases: ReceiverBiases::default(),
+
             satellites: BTreeMap::new(),
         }
     }
@@ -82,8 +83,8 @@ impl States {
         self.clock.predict(filter, epoch, elapsed_s, new_product);
         self.troposphere.predict(filter, elapsed_s);
         self.receiver_biases.predict(filter, plan.products, epoch, elapsed_s);
-        if let Some(drift_m_s) = plan.code_drift_m_s {
-            self.receiver_biases.drift_codes(filter, drift_m_s * elapsed_s);
+        if plan.codes_drift {
+            self.receiver_biases.loosen_codes(filter);
         }
         self.retire_satellites(filter, |_, own| {
             own.began_on_outlier() || epoch.time - own.last_seen() > 2.0 * PATIENCE_S

@@ -40,11 +40,11 @@ impl ReceiverBiases {
         }
     }
 
-    /// Moves all codes' delays together by about so much.
-    pub fn drift_codes(&self, filter: &mut Kalman, change_m: f64) {
+    /// Lets all codes' delays move together. A drift is taken out only as well as one epoch's codes give it.
+    pub fn loosen_codes(&self, filter: &mut Kalman) {
+        const SIGMA_M: f64 = 3.0;
         let states: Vec<StateId> = self.codes.iter().map(|entry| entry.1).collect();
-        states.iter().for_each(|&id| filter.advance(id, change_m));
-        filter.add_common_noise(&states, change_m * change_m);
+        filter.add_common_noise(&states, SIGMA_M.powi(2));
     }
 
     /// Starts the state of a code that is about to be used, unless it has one.

@@ -125,3 +125,15 @@ fn code_biases_move_into_the_datum_of_the_clocks_own_pair_or_count_as_unknown() 
     let without_e5b = codes(&[("C1C", 1.0), ("C5Q", g5)]);
     assert_eq!(without_e5b[1], CodeBias { value: Metres(0.0), origin: CodeBiasOrigin::Unknown });
 }
+
+#[test]
+fn a_satellite_that_the_leading_product_lacks_takes_no_phase_bias_from_another() {
+    let (lacking, rows) = (Satellite::new(System::Galileo, 7), [("C1C", 1.0), ("L1C", 0.1)]);
+    let (mut leading, mut other, noon) = (file(&rows), file(&rows), GpsTime::default() + 43_200.0);
+    leading.rows.iter_mut().for_each(|row| row.span.start = noon);
+    other.rows.iter_mut().for_each(|row| row.satellite = lacking);
+    let biases = Biases { sources: [leading, other].iter().map(BiasSource::absolute).collect() };
+    let at = |time| biases.of(lacking, time, pair(), NO_OFFSETS);
+    assert!(at(noon - 1.0).phase(signal("1C")).is_some() && at(noon).phase(signal("1C")).is_none());
+    assert_eq!((at(noon).code(signal("1C")).value.0, biases.next_change(lacking, noon - 1.0)), (1.0, noon));
+}
