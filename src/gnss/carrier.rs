@@ -25,6 +25,9 @@ impl Carrier {
 
     /// The ionospheric delay on this carrier over that on the satellite's first, (f1 / f)².
     pub fn ionosphere_factor(self) -> f64 {
+        if self.channel == 0 {
+            return self.band.ionosphere_factor();
+        }
         let first = Self { band: self.band.system().first_band(), ..self };
         (first.frequency_hz() / self.frequency_hz()).powi(2)
     }

@@ -1,7 +1,7 @@
 //! The measurement update for a few equations that share most of their row, with tests on their innovations.
 
 use super::filter::Kalman;
-use super::kernel::{add_scaled, downdate, padded, vectorised};
+use super::kernel::{Aligned, add_scaled, downdate, padded, vectorised};
 use super::row::{MAX_EQUATIONS, Row, Square, StateId};
 use super::tape::{Step, Update};
 
@@ -26,7 +26,7 @@ pub struct Equation {
 pub struct Block {
     count: usize,
     /// P h for each equation, padded.
-    gains: Vec<f64>,
+    gains: Aligned,
     innovations: [f64; MAX_EQUATIONS],
     /// Lower triangle of H P Hᵀ + R.
     covariance: Square,
@@ -65,13 +65,13 @@ impl Kalman {
     pub fn project(&self, shared: &[(StateId, f64)], equations: &[Equation], block: &mut Block) {
         let width = padded(self.len());
         block.count = equations.len();
-        block.gains.clear();
-        block.gains.resize(width, 0.0);
+        block.gains.reserve(equations.len().max(1) * width);
+        block.gains[..width].fill(0.0);
         vectorised(
             #[inline(always)]
             || {
                 self.add_columns(shared, &mut block.gains);
-                (1..equations.len()).for_each(|_| block.gains.extend_from_within(..width));
+                (1..equations.len()).for_each(|i| block.gains.copy_within(..width, i * width));
                 for (equation, gain) in equations.iter().zip(block.gains.chunks_exact_mut(width)) {
                     self.add_columns(&equation.own, gain);
                 }
@@ -98,7 +98,9 @@ impl Kalman {
             #[inline(always)]
             || {
                 for (i, &row) in rows.iter().enumerate() {
-                    block.gains.copy_within(row * width..(row + 1) * width, i * width);
+                    if row != i {
+                        block.gains.copy_within(row * width..(row + 1) * width, i * width);
+                    }
                     let (earlier, gain) = block.gains[..(i + 1) * width].split_at_mut(i * width);
                     for (other, l) in earlier.chunks_exact(width).zip(&factor[i]) {
                         add_scaled(gain, -l, other);

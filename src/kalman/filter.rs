@@ -1,6 +1,6 @@
 //! The state vector and its covariance.
 
-use super::kernel::{add_scaled, shift};
+use super::kernel::{Aligned, add_scaled, shift};
 use super::row::StateId;
 use super::tape::Step;
 
@@ -11,7 +11,7 @@ const REMOVED: u16 = u16::MAX;
 pub struct Kalman {
     pub(super) values: Vec<f64>,
     /// Row-major; only the upper triangle is kept up to date.
-    pub(super) covariance: Vec<f64>,
+    pub(super) covariance: Aligned,
     pub(super) stride: usize,
     pub(super) ids: Vec<StateId>,
     places: Vec<u16>,
@@ -77,7 +77,11 @@ impl Kalman {
         row.iter().map(|&(id, factor)| factor * self.value(id)).sum()
     }
 
+    #[inline]
     pub fn covariance_of(&self, a: &[(StateId, f64)], b: &[(StateId, f64)]) -> f64 {
+        if let (&[(i, fi)], &[(j, fj)]) = (a, b) {
+            return fi * fj * self.covariance(i, j);
+        }
         a.iter().map(|&(i, fi)| fi * b.iter().map(|&(j, fj)| fj * self.covariance(i, j)).sum::<f64>()).sum()
     }
 
@@ -87,7 +91,7 @@ impl Kalman {
         if n == self.stride {
             // An odd number of cache lines per row keeps a column from crowding into a few cache sets.
             let stride = if n == 0 { 24 } else { n + 16 };
-            let mut grown = vec![0.0; stride * stride];
+            let mut grown = Aligned::zeros(stride * stride);
             for i in 0..n {
                 grown[i * stride..][..n].copy_from_slice(&self.covariance[i * n..][..n]);
             }

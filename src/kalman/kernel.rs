@@ -1,9 +1,49 @@
 //! The loops in which a run spends its time. No fused multiply-add, so that every processor gives the same bits.
 
 use std::array::from_fn;
+use std::ops::{Deref, DerefMut};
+
+use aligned_vec::{AVec, ConstAlign};
 
 /// Rows are padded with zeros to a multiple of this many columns.
 pub const LANES: usize = 8;
+
+/// Numbers that start on a cache line. Half of the vector loads and stores would otherwise straddle two.
+#[derive(Clone, Debug)]
+pub struct Aligned(AVec<f64, ConstAlign<64>>);
+
+impl Aligned {
+    pub fn zeros(length: usize) -> Self {
+        Self(AVec::from_iter(64, std::iter::repeat_n(0.0, length)))
+    }
+
+    /// Makes room for at least `length` numbers. Those that it held may be lost.
+    pub fn reserve(&mut self, length: usize) {
+        if self.len() < length {
+            *self = Self::zeros(length);
+        }
+    }
+}
+
+impl Default for Aligned {
+    fn default() -> Self {
+        Self::zeros(0)
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.0
+    }
+}
+
+impl DerefMut for Aligned {
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.0
+    }
+}
 
 pub fn padded(n: usize) -> usize {
     n.next_multiple_of(LANES)
@@ -78,12 +118,23 @@ fn downdate_rank<const K: usize>(matrix: &mut [f64], stride: usize, width: usize
             for (group, rows) in matrix.chunks_exact_mut(ROWS * stride).take(width / ROWS).enumerate() {
                 let (top, left) = (ROWS * group, ROWS * group / COLUMNS * COLUMNS);
                 let tiles = (width - left) / COLUMNS;
-                let mut rows = rows.chunks_exact_mut(stride).map(|row| row[left..].as_chunks_mut::<COLUMNS>().0);
-                let rows: [_; ROWS] = from_fn(|_| &mut rows.next().unwrap_or_default()[..tiles]);
-                let tails: [_; K] = from_fn(|k| &vectors[k * width + left..].as_chunks::<COLUMNS>().0[..tiles]);
-                let heads: [[f64; ROWS]; K] = from_fn(|k| from_fn(|r| vectors[k * width + top + r]));
+                let (upper, lower) = rows.split_at_mut(2 * stride);
+                let ((first, second), (third, fourth)) = (upper.split_at_mut(stride), lower.split_at_mut(stride));
+                let rows: [_; ROWS] = [
+                    &mut first[left..].as_chunks_mut::<COLUMNS>().0[..tiles],
+                    &mut second[left..].as_chunks_mut::<COLUMNS>().0[..tiles],
+                    &mut third[left..].as_chunks_mut::<COLUMNS>().0[..tiles],
+                    &mut fourth[left..].as_chunks_mut::<COLUMNS>().0[..tiles],
+                ];
+                let (mut tails, mut heads) = ([&[][..]; K], [[0.0; ROWS]; K]);
+                for k in 0..K {
+                    tails[k] = &vectors[k * width + left..].as_chunks::<COLUMNS>().0[..tiles];
+                    heads[k].copy_from_slice(&vectors[k * width + top..][..ROWS]);
+                }
                 for place in 0..tiles {
-                    let mut tile: [[f64; COLUMNS]; ROWS] = from_fn(|r| rows[r][place]);
+                    // Without this barrier the compiler vectorises across tiles, at a third of the speed.
+                    std::hint::black_box(());
+                    let mut tile = [rows[0][place], rows[1][place], rows[2][place], rows[3][place]];
                     for k in 0..K {
                         let w = tails[k][place];
                         for r in 0..ROWS {
@@ -119,9 +170,8 @@ pub fn shift<'a>(values: &[f64], triangle: impl Iterator<Item = &'a [f64]>, weig
 }
 
 /// The product of a symmetric `n` by `n` matrix with each padded vector in `vectors`.
-pub fn multiply(matrix: &[f64], stride: usize, n: usize, vectors: &[f64], products: &mut Vec<f64>) {
+pub fn multiply(matrix: &[f64], stride: usize, n: usize, vectors: &[f64], products: &mut [f64]) {
     let width = padded(n);
-    products.resize(vectors.len(), 0.0);
     for (group, products) in vectors.chunks(4 * width).zip(products.chunks_mut(4 * width)) {
         match group.len() / width {
             1 => multiply_group::<1>(matrix, stride, n, group, products),
@@ -136,10 +186,10 @@ pub fn multiply(matrix: &[f64], stride: usize, n: usize, vectors: &[f64], produc
 fn multiply_group<const K: usize>(matrix: &[f64], stride: usize, n: usize, vectors: &[f64], products: &mut [f64]) {
     const COLUMNS: usize = if cfg!(target_arch = "x86_64") { LANES } else { 4 };
     let width = padded(n);
-    let vectors: [_; K] = from_fn(|k| &vectors[k * width..][..n]);
     vectorised(
         #[inline(always)]
         || {
+            let vectors: [_; K] = from_fn(|k| &vectors[k * width..][..n]);
             for left in (0..width).step_by(COLUMNS) {
                 let mut sums = [[0.0; COLUMNS]; K];
                 for (i, row) in (0..n).zip(matrix.chunks_exact(stride)) {

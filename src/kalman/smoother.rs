@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::filter::Kalman;
-use super::kernel::{add_scaled, dot, multiply, padded, shift, vectorised};
+use super::kernel::{Aligned, add_scaled, dot, multiply, padded, shift, vectorised};
 use super::row::{MAX_EQUATIONS, StateId};
 use super::tape::{Mark, Step, Update};
 
@@ -52,9 +52,9 @@ impl Kalman {
 pub struct Adjoint {
     vector: Vec<f64>,
     /// Λ, row-major, and zero beyond the states.
-    matrix: Vec<f64>,
+    matrix: Aligned,
     stride: usize,
-    products: Vec<f64>,
+    products: Aligned,
 }
 
 impl Adjoint {
@@ -64,7 +64,8 @@ impl Adjoint {
         if self.vector.is_empty() {
             // A filter's rows never shrink, so those of the last one are long enough for all.
             (self.vector, self.stride) = (vec![0.0; filter.len()], filter.stride);
-            self.matrix = vec![0.0; self.stride * self.stride];
+            self.matrix = Aligned::zeros(self.stride * self.stride);
+            self.products = Aligned::zeros(self.stride * MAX_EQUATIONS);
         }
         let mut marks = Vec::new();
         for step in filter.tape.into_iter().flatten().rev() {
@@ -103,7 +104,7 @@ impl Adjoint {
         let (n, stride, count) = (self.vector.len(), self.stride, innovations.len());
         let width = padded(n);
         multiply(&self.matrix, stride, n, gains, &mut self.products);
-        let Self { vector, matrix, products, .. } = self;
+        let (vector, matrix, products) = (&mut self.vector, &mut self.matrix[..], &mut self.products[..gains.len()]);
         vectorised(
             #[inline(always)]
             || {
@@ -129,8 +130,10 @@ impl Adjoint {
                 }
             },
         );
-        for i in 0..n {
-            design.iter().for_each(|&(place, _)| matrix[i * stride + place] = matrix[place * stride + i]);
+        let changed = &mut self.products[..n];
+        for &(place, _) in design {
+            changed.copy_from_slice(&matrix[place * stride..][..n]);
+            matrix[place..].iter_mut().step_by(stride).zip(&*changed).for_each(|(cell, value)| *cell = *value);
         }
     }
 
@@ -148,6 +151,7 @@ impl Adjoint {
             }
         };
         values.sort_unstable_by_key(|entry| entry.0);
+        self.products.reserve(columns.len());
         multiply(&self.matrix, self.stride, n, columns, &mut self.products);
         let covariance = DMatrix::from_fn(wanted.len(), wanted.len(), |i, j| {
             column(j)[wanted[i]] - dot(column(i), &self.products[j * width..])

@@ -15,7 +15,7 @@ pub struct SatelliteEquations {
     /// The part of the row that all of the equations have.
     pub shared: Row<12>,
     /// The phases, the codes that are used, and then the codes that only get a residual.
-    pub equations: ArrayVec<Equation, MAX_EQUATIONS>,
+    pub equations: Vec<Equation>,
     pub carriers: ArrayVec<Carrier, MAX_EQUATIONS>,
     pub phases: RowSet,
     pub codes: RowSet,
@@ -67,10 +67,10 @@ pub fn observation_equations(
         }
         if let Some(((signal, code), biases)) = signal.code.zip(biases.filter(|biases| biases.code_is_useful)) {
             let error = own.code_errors.of(band);
-            let mut row = Row::from_iter([(ionosphere, g), unit(own.code_errors.offset)]);
+            let mut row = Row::from_iter([(ionosphere, g)]);
             row.extend(states.receiver_biases.code(satellite.group, signal).map(unit));
             row.extend(
-                [states.receiver_biases.channel(carrier), biases.code_error, error.multipath]
+                [states.receiver_biases.channel(carrier), biases.code_error, error.multipath, own.code_errors.offset]
                     .into_iter()
                     .flatten()
                     .map(unit),
@@ -82,12 +82,13 @@ pub fn observation_equations(
     }
 
     let first = |count: usize| (1 << count) - 1;
-    let errors = [own.range_error.state, own.code_errors.offset].into_iter().chain(own.code_errors.multipath_states());
+    let errors =
+        [own.range_error.state].into_iter().chain(own.code_errors.offset).chain(own.code_errors.multipath_states());
     let mut all = SatelliteEquations {
         satellite: satellite.satellite,
         look: satellite.look,
         shared: range,
-        equations: ArrayVec::new(),
+        equations: Vec::with_capacity(phases.len() + codes.len() + idle_codes.len()),
         carriers: ArrayVec::new(),
         phases: first(phases.len()),
         codes: first(codes.len()) << phases.len(),
@@ -95,7 +96,10 @@ pub fn observation_equations(
         ionosphere,
         errors: errors.collect(),
     };
-    (all.carriers, all.equations) = phases.into_iter().chain(codes).chain(idle_codes).unzip();
+    for (carrier, equation) in [&phases, &codes, &idle_codes].into_iter().flatten() {
+        all.carriers.push(*carrier);
+        all.equations.push(equation.clone());
+    }
     all
 }
 

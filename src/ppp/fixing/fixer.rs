@@ -1,6 +1,6 @@
 //! One epoch's integer fix: search, judge, remember.
 
-use nalgebra::Matrix3;
+use nalgebra::{DVector, Matrix3};
 
 use super::candidates::candidate_lanes;
 use super::fix::Fix;
@@ -39,6 +39,8 @@ struct Standing {
     since: GpsTime,
     lanes: Lanes,
     verdicts: Verdicts,
+    /// The floats as they were searched.
+    values: DVector<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -74,15 +76,15 @@ impl Fixer {
         let is_settled = self.standing.is_some() && self.holding.long_held_lanes() >= 2 * FEWEST_NARROW_LANES;
         let spacing_s = if is_settled { SETTLED_SEARCH_SPACING_S } else { SEARCH_SPACING_S };
         let standing = self.standing.take().filter(|last| epoch.time - last.since < spacing_s - 0.01);
-        let standing = standing.filter(|last| last.still_holds(&lanes, &floats));
-        let standing = standing.map(|last| (given(&last.verdicts), last.verdicts, last.since));
+        let standing = standing.filter(|last| last.still_holds(&lanes, &floats, is_settled));
+        let standing = standing.map(|last| (given(&last.verdicts), last));
         let mut search = None;
-        let (mut fix, verdicts, since) =
-            standing.filter(|(fix, ..)| fits(fix.squared_norm, fix.lanes.len())).unwrap_or_else(|| {
+        let (mut fix, standing) =
+            standing.filter(|(fix, _)| fits(fix.squared_norm, fix.lanes.len())).unwrap_or_else(|| {
                 let Search { verdicts, .. } = search.insert(self.search(plan, &lanes, &floats, is_settled));
-                (given(verdicts), verdicts.clone(), epoch.time)
+                let (lanes, values) = (lanes.clone(), floats.values.clone());
+                (given(verdicts), Standing { since: epoch.time, lanes, verdicts: verdicts.clone(), values })
             });
-
         let evidence = self.weigh(&fix, (filter, states), epoch, elapsed_s);
         let position: Matrix3<f64> = fix.covariance.fixed_view::<3, 3>(0, 0).into();
         let covariance_enu =
@@ -91,10 +93,10 @@ impl Fixer {
         let is_contradicted = evidence.is_contradicted();
 
         if status == Status::Fixed {
-            if evidence.is_steady() {
-                self.earlier = lanes.fixed_ambiguities(&verdicts, |id| fix.values.value(filter, id));
+            if evidence.is_steady() && (search.is_some() || self.earlier.is_empty()) {
+                self.earlier = lanes.fixed_ambiguities(&standing.verdicts, |id| fix.values.value(filter, id));
             }
-            (self.standing, self.outlook) = (Some(Standing { since, lanes, verdicts }), None);
+            (self.standing, self.outlook) = (Some(standing), None);
         } else {
             if is_contradicted {
                 (fix, self.earlier) = (Fix::float(filter, &reported), FixedAmbiguities::default());
@@ -102,7 +104,12 @@ impl Fixer {
                 // Narrow lanes that were refused must not shrink a float position's sigma.
                 let kinds = lanes.lanes.iter().map(|lane| lane.name.kind);
                 fix = given(
-                    &verdicts.iter().zip(kinds).map(|(own, kind)| own.filter(|_| kind != LaneFix::Narrow)).collect(),
+                    &standing
+                        .verdicts
+                        .iter()
+                        .zip(kinds)
+                        .map(|(own, kind)| own.filter(|_| kind != LaneFix::Narrow))
+                        .collect(),
                 );
             }
             // The mean's error is smaller than the float's on average but has longer tails, so the sigma stays.
@@ -167,9 +174,12 @@ impl Fixer {
 }
 
 impl Standing {
-    fn still_holds(&self, lanes: &Lanes, floats: &Floats) -> bool {
-        let is_near =
-            |(verdict, value): (&Option<f64>, &f64)| verdict.is_none_or(|integer| (value - integer).abs() < 0.25);
-        lanes.are_those_of(&self.lanes) && self.verdicts.iter().zip(&floats.values).all(is_near)
+    /// A settled float may lie well off its integer, as with a vague bias. Then it counts that it has not moved.
+    fn still_holds(&self, lanes: &Lanes, floats: &Floats, is_settled: bool) -> bool {
+        let holds = |i: usize| {
+            let (value, has_moved) = (floats.values[i], (floats.values[i] - self.values[i]).abs() > 0.1);
+            self.verdicts[i].is_none_or(|integer| (value - integer).abs() < 0.25 || is_settled && !has_moved)
+        };
+        lanes.are_those_of(&self.lanes) && (0..floats.len()).all(holds)
     }
 }

@@ -59,6 +59,12 @@ pub struct Lane {
 #[derive(Clone, Debug, Default)]
 pub struct FixedAmbiguities(Vec<(StateId, f64)>);
 
+impl FixedAmbiguities {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
 /// All lanes of an epoch.
 #[derive(Clone, Debug, Default)]
 pub struct Lanes {
@@ -105,29 +111,34 @@ impl Lanes {
 
     pub fn floats(&self, filter: &Kalman) -> Floats {
         let (n, m) = (self.ambiguities.len(), self.lanes.len());
-        let mut undifferenced = DMatrix::zeros(n, n);
+        let mut undifferenced = vec![0.0; n * n];
         for (j, (owner, b)) in self.ambiguities.iter().enumerate() {
+            let BiasSigma { common, per_band } = self.bias_sigmas[*owner];
             for (i, (other, a)) in self.ambiguities[..=j].iter().enumerate() {
-                let common = if owner == other { self.bias_sigmas[*owner].common.powi(2) } else { 0.0 };
-                let own = if i == j { self.bias_sigmas[*owner].per_band[a.band.index()].powi(2) } else { 0.0 };
-                let covariance = filter.covariance_of(&a.row, &b.row) + common + own;
-                (undifferenced[(i, j)], undifferenced[(j, i)]) = (covariance, covariance);
+                let covariance =
+                    filter.covariance_of(&a.row, &b.row) + if owner == other { common * common } else { 0.0 };
+                (undifferenced[i * n + j], undifferenced[j * n + i]) = (covariance, covariance);
+            }
+            undifferenced[j * n + j] += per_band[b.band.index()].powi(2);
+        }
+        let (mut covariance, mut with_lane) = (DMatrix::zeros(m, m), vec![0.0; n]);
+        for (j, lane) in self.lanes.iter().enumerate() {
+            with_lane.fill(0.0);
+            for &(i, sign) in &lane.terms {
+                with_lane.iter_mut().zip(&undifferenced[i * n..]).for_each(|(sum, own)| *sum += sign * own);
+            }
+            for (i, other) in self.lanes[..=j].iter().enumerate() {
+                let own = other.terms.iter().map(|&(k, sign)| sign * with_lane[k]).sum();
+                (covariance[(i, j)], covariance[(j, i)]) = (own, own);
             }
         }
-        let combine = |matrix: &DMatrix<f64>| {
-            let mut combined = DMatrix::zeros(matrix.nrows(), m);
-            for (mut column, lane) in combined.column_iter_mut().zip(&self.lanes) {
-                lane.terms.iter().for_each(|&(i, sign)| column.axpy(sign, &matrix.column(i), 1.0));
-            }
-            combined
-        };
         let value = |&(i, sign): &(usize, f64)| {
             let ambiguity = &self.ambiguities[i].1;
             sign * (filter.evaluate(&ambiguity.row) - ambiguity.bias_cycles)
         };
         Floats {
             values: DVector::from_iterator(m, self.lanes.iter().map(|lane| lane.terms.iter().map(value).sum())),
-            covariance: combine(&combine(&undifferenced).transpose()),
+            covariance,
         }
     }
 

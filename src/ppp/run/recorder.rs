@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use nalgebra::{Matrix3, Matrix6};
 
-use crate::gnss::{Band, GpsTime, Satellite, Vec3};
-use crate::kalman::{MAX_EQUATIONS, StateId};
+use crate::gnss::{Band, GpsTime, MAX_BANDS, Satellite, Vec3};
+use crate::kalman::StateId;
 use crate::ppp::engine::Updated;
 use crate::ppp::equations::SatelliteEquations;
 use crate::ppp::model::ReducedEpoch;
@@ -96,7 +96,7 @@ impl Recorder {
                 band.slips.push(entry.place);
             }
             if entry.is_detailed {
-                push_detail(series, entry.place, &own.equations, lane, value);
+                push_detail(series, &self.bands, entry.place, &own.equations, lane, value);
             }
         }
         let wet_m = epoch.zenith_m[1] + value(states.wet_delay);
@@ -133,6 +133,10 @@ impl Recorder {
     }
 }
 
+fn of_system(bands: &[Band], satellite: Satellite) -> impl Iterator<Item = &Band> {
+    bands.iter().filter(move |band| band.system() == satellite.system)
+}
+
 fn new_series(bands: &[Band], satellite: Satellite) -> SatelliteSeries {
     let band = |band: &Band| BandSeries {
         band: band.name().into(),
@@ -141,12 +145,13 @@ fn new_series(bands: &[Band], satellite: Satellite) -> SatelliteSeries {
         slips: Vec::new(),
     };
     let (epoch, azimuth_deg, elevation_deg, ionosphere_m, fix) = Default::default();
-    let bands = bands.iter().filter(|band| band.system() == satellite.system).map(band).collect();
+    let bands = of_system(bands, satellite).map(band).collect();
     SatelliteSeries { satellite, epoch, azimuth_deg, elevation_deg, ionosphere_m, fix, bands }
 }
 
 fn push_detail(
     series: &mut SatelliteSeries,
+    bands: &[Band],
     place: u32,
     satellite: &SatelliteEquations,
     lane: LaneFix,
@@ -157,13 +162,14 @@ fn push_detail(
     series.elevation_deg.push(rounded(satellite.look.elevation_rad.to_degrees(), 10.0));
     series.ionosphere_m.push(rounded(value(satellite.ionosphere), 1e3));
     series.fix.push(lane);
-    let residuals: arrayvec::ArrayVec<_, MAX_EQUATIONS> = satellite.residuals(value).collect();
-    for band in &mut series.bands {
-        let of =
-            |is_phase| residuals.iter().find(|own| own.is_phase == is_phase && own.carrier.band.name() == band.band);
-        let (code, phase) = (of(false), of(true));
-        band.code_residual_m.push(code.map(|own| rounded(own.value.0, 1e3)));
-        band.phase_residual_m.push(phase.map(|own| rounded(own.value.0, 1e4)));
+    let mut residuals_m = [[None; 2]; MAX_BANDS];
+    for own in satellite.residuals(value) {
+        residuals_m[own.carrier.band.index()][usize::from(own.is_phase)] = Some(own.value.0);
+    }
+    for (band, series) in of_system(bands, series.satellite).zip(&mut series.bands) {
+        let [code_m, phase_m] = residuals_m[band.index()];
+        series.code_residual_m.push(code_m.map(|m| rounded(m, 1e3)));
+        series.phase_residual_m.push(phase_m.map(|m| rounded(m, 1e4)));
     }
 }
 

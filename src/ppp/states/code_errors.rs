@@ -19,6 +19,8 @@ pub enum Need {
     Converging,
     /// Its ambiguity is known far better than one code, so the multipath is not worth a state.
     Settled,
+    /// Two phases have settled, which give the range and the ionosphere without it.
+    None,
 }
 
 impl Need {
@@ -27,6 +29,7 @@ impl Need {
             Self::EveryEpoch => 0.0,
             Self::Converging => 10.0,
             Self::Settled => 120.0,
+            Self::None => f64::INFINITY,
         }
     }
 }
@@ -42,15 +45,20 @@ pub struct CodeError {
 
 #[derive(Clone, Debug)]
 pub struct CodeErrors {
-    /// Common to all bands.
-    pub offset: StateId,
+    /// Common to all bands. `None` while no code is used.
+    pub offset: Option<StateId>,
+    offset_sigma_m: f64,
     bands: [CodeError; MAX_BANDS],
 }
 
 impl CodeErrors {
     /// Wide-lane biases are defined by the codes as they are, so their estimator `keeps_offset` in them.
-    pub fn new(filter: &mut Kalman, keeps_offset: bool) -> Self {
-        Self { offset: filter.add(0.0, if keeps_offset { 1e-3 } else { OFFSET_SIGMA_M }), bands: Default::default() }
+    pub fn new(keeps_offset: bool) -> Self {
+        Self {
+            offset: None,
+            offset_sigma_m: if keeps_offset { 1e-3 } else { OFFSET_SIGMA_M },
+            bands: Default::default(),
+        }
     }
 
     pub fn of(&self, band: Band) -> &CodeError {
@@ -59,6 +67,11 @@ impl CodeErrors {
 
     pub fn predict(&mut self, filter: &mut Kalman, band: Band, noise: &SignalNoise, time: GpsTime, need: Need) {
         let own = &mut self.bands[band.index()];
+        if need == Need::None {
+            own.variance_m2 = None;
+            return filter.retire(own.multipath.take().into_iter().chain(self.offset.take()));
+        }
+        self.offset.get_or_insert_with(|| filter.add(0.0, self.offset_sigma_m));
         let process = Markov { sigma_m: noise.multipath_sigma_m, correlation_time_s: MULTIPATH_TIME_S };
         match own.multipath {
             _ if need == Need::Settled => filter.retire(own.multipath.take()),

@@ -39,7 +39,7 @@ impl SatelliteStates {
             ionosphere: Ionosphere::new(filter, plan, epoch, satellite),
             range_error: RangeError::new(filter, satellite, noise),
             biases: SatelliteBiases::default(),
-            code_errors: CodeErrors::new(filter, plan.estimates_code_biases),
+            code_errors: CodeErrors::new(plan.estimates_code_biases),
             ambiguities: Ambiguities::default(),
             first_seen: epoch.time,
             last_seen: epoch.time,
@@ -69,13 +69,21 @@ impl SatelliteStates {
         self.ionosphere.allow_for_bias_step(filter, step_m);
         self.ambiguities.follow(filter, epoch, satellite, &self.biases, broken);
 
+        let may_settle = phases_suffice && !plan.estimates_code_biases;
+        let is_clear = noise.signals.iter().all(|signal| signal.attenuation_db == 0.0);
+        let settled = self.ambiguities.seen_at(time).filter(|arc| time - arc.started > SETTLING_S).count();
+        let needs_none = may_settle
+            && is_clear
+            && settled >= satellite.signals.len().max(2)
+            && satellite.clock_origin.segment().is_some();
         for (signal, noise) in satellite.signals.iter().zip(&noise.signals) {
             let band = signal.carrier.band;
             if signal.code.is_some() && self.biases.of(band).is_some_and(|biases| biases.code_is_useful) {
                 let arc = self.ambiguities.arc(band).filter(|arc| arc.last_seen == time);
                 let need = match arc.map_or(0.0, |arc| time - arc.started) {
+                    _ if needs_none => Need::None,
                     0.0 => Need::EveryEpoch,
-                    age_s if age_s > SETTLING_S && phases_suffice && !plan.estimates_code_biases => Need::Settled,
+                    age_s if age_s > SETTLING_S && may_settle => Need::Settled,
                     _ => Need::Converging,
                 };
                 self.code_errors.predict(filter, band, noise, time, need);
@@ -99,7 +107,7 @@ impl SatelliteStates {
     }
 
     pub(super) fn retire(&self, filter: &mut Kalman) {
-        filter.retire([self.ionosphere.state, self.code_errors.offset]);
+        filter.retire([self.ionosphere.state].into_iter().chain(self.code_errors.offset));
         filter.retire(self.range_error.states().chain(self.code_errors.multipath_states()));
         filter.retire(self.biases.all().filter_map(|biases| biases.code_error).chain(self.ambiguities.states()));
     }
