@@ -148,6 +148,35 @@ test("a bad file is named and can be removed, and text from files stays text", a
   assert.equal(await page.locator("#injected, #inputs [role=alert]").count(), 0);
 });
 
+test("at a phone's width, no time in a warning or a note is broken across lines", async (t) => {
+  const page = await open(t, (await host(t)).url);
+  const cutInHalf = (text) => text.slice(0, text.length / 2);
+  await choose(page, edited(cutInHalf));
+  await run(page);
+  await page.locator("#particulars details").evaluateAll((folds) => folds.forEach((fold) => (fold.open = true)));
+  const { warnings } = await solution(page);
+  const timed = warnings.filter(({ message }) => /\d{4}-\d\d-\d\dT/.test(message));
+  assert.ok(timed.some(({ severity }) => severity === "warning"));
+  for (const { message } of timed) assert.ok((await textOf(page, "#result")).includes(message), message);
+
+  const brokenTimes = (result) => {
+    const broken = [];
+    for (const texts = document.createTreeWalker(result, NodeFilter.SHOW_TEXT); texts.nextNode(); ) {
+      for (const { 0: time, index } of texts.currentNode.data.matchAll(/\d{4}-\d\d-\d\dT[\d:]+/g)) {
+        const range = new Range();
+        range.setStart(texts.currentNode, index);
+        range.setEnd(texts.currentNode, index + time.length);
+        if (range.getClientRects().length > 1) broken.push(time);
+      }
+    }
+    return broken;
+  };
+  for (let width = 320; width <= 480; width += 20) {
+    await page.setViewportSize({ width, height: 740 });
+    assert.deepEqual(await page.locator("#result").evaluate(brokenTimes), [], `at ${width} px`);
+  }
+});
+
 test("an unknown antenna is a warning, and another antenna and height can be chosen", async (t) => {
   const page = await open(t, (await host(t)).url);
   const [header] = /^.{60}(?=ANT # \/ TYPE)/m.exec(syntheticFiles()[0].buffer.toString());

@@ -57,6 +57,18 @@ export function table(label, headings, rows) {
   return element("div", { class: "table", role: "region", "aria-label": label, tabindex: 0 }, content);
 }
 
+/** A date, with any time of day. The group makes `split` keep it. */
+const TIME = /(\b\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)?)/;
+
+/**
+ * Text whose dates and times each stay on one line, where a browser would break them at their hyphens.
+ * @param {string} text
+ */
+export function withWholeTimes(text) {
+  const parts = text.split(TIME).map((part, index) => (index % 2 ? element("span", { class: "unbroken" }, part) : part));
+  return parts.length > 1 ? element("span", {}, parts) : text;
+}
+
 /**
  * @param {"error" | "warning" | "note"} severity
  * @param {...(Child | Child[])} content
@@ -64,7 +76,8 @@ export function table(label, headings, rows) {
 export function notice(severity, ...content) {
   const word = { error: "Error", warning: "Warning", note: "Note" }[severity];
   const role = severity === "error" && "alert";
-  return element("div", { class: `notice ${severity}`, role }, element("strong", {}, `${word}: `), ...content);
+  const parts = content.flat().map((part) => (typeof part === "string" ? withWholeTimes(part) : part));
+  return element("div", { class: `notice ${severity}`, role }, element("strong", {}, `${word}: `), parts);
 }
 
 /** @param {unknown} error */

@@ -1,5 +1,5 @@
 // The answer: the verdict on the data, coordinates, uncertainties, warnings, stays and particulars.
-import { byId, element, fill, notice, table } from "../lib/dom.js";
+import { byId, element, fill, notice, table, withWholeTimes } from "../lib/dom.js";
 import { facts } from "./files-view.js";
 
 /** @import { Notice, Row, Status } from "../pkg/trilane.js" */
@@ -92,7 +92,7 @@ export function showAnswer(state, synthetic, actions) {
   const { answer, verdict, datum, position, session, warnings, quality, stays, reported_stay: stay } = state;
   const label = synthetic && element("span", { class: "badge caution" }, "Synthetic data");
   const title = element("div", { class: "row" }, element("h2", {}, answer.marker_name), statusBadge(answer.status), label, mapLink(state.map_place_deg));
-  const about = element("p", { class: "muted" }, element("strong", {}, datum), `. ${verdict} Uncertainties are at 95\u00a0%. ${stay ?? ""}`);
+  const about = element("p", { class: "muted" }, element("strong", {}, datum), withWholeTimes(`. ${verdict} Uncertainties are at 95\u00a0%. ${stay ?? ""}`));
   const headlines = HEADLINES.map((labels) => position.filter(({ label }) => labels.includes(label)).sort((a, b) => labels.indexOf(a.label) - labels.indexOf(b.label)));
   const others = (/** @type {boolean} */ ofMap) => position.filter((row) => !headlines.flat().includes(row) && OF_THE_MAP.test(row.label) === ofMap);
   const serious = warnings.filter(({ severity }) => severity === "warning");
@@ -105,7 +105,7 @@ export function showAnswer(state, synthetic, actions) {
     stays && staysView(stays, actions),
   );
 
-  const notes = warnings.filter(({ severity }) => severity === "note").map(({ message }) => element("li", {}, message));
+  const notes = warnings.filter(({ severity }) => severity === "note").map(({ message }) => element("li", {}, withWholeTimes(message)));
   /** @type {(name: string, content: Node) => HTMLElement} */
   const fold = (name, content) => element("details", {}, element("summary", {}, name), content);
   fill(

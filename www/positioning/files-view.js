@@ -1,5 +1,5 @@
 // The list of files, with what each one is and what each station observed.
-import { byId, element, fill, formatBytes, notice, table } from "../lib/dom.js";
+import { byId, element, fill, formatBytes, notice, table, withWholeTimes } from "../lib/dom.js";
 import { dateOf } from "../lib/file-key.js";
 
 /** @import { FileSummary, StationSummary, Summary } from "../pkg/trilane.js" */
@@ -17,7 +17,7 @@ function spanText({ first, last, interval_s }) {
 
 /** @param {[string, string][]} pairs */
 export function facts(pairs) {
-  return element("dl", { class: "facts" }, pairs.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]));
+  return element("dl", { class: "facts" }, pairs.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, withWholeTimes(value))]));
 }
 
 /**

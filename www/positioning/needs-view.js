@@ -1,5 +1,5 @@
 // What is still missing, the products that would supply it, and exact links to them.
-import { byId, element, fill, notice } from "../lib/dom.js";
+import { byId, element, fill, notice, withWholeTimes } from "../lib/dom.js";
 import { isFtp } from "../lib/places.js";
 
 /** @import { Places } from "../lib/places.js" */
@@ -92,7 +92,7 @@ export function showNeeds(summary, { automatic, fetch, plan, places } = {}) {
   const fetched = automatic && places ? plan?.sets.find((set) => !set.awaited && requiredOf(set).every((file) => places.reaches(file))) : undefined;
   const isByHand = automatic && plan && !fetched;
   const title = fetched ? "Still missing; Solve will fetch:" : "Still missing:";
-  const list = element("ul", { class: "missing" }, missing.map(({ message }) => element("li", {}, automatic ? message.replace(/\. .*/, ".") : message)));
+  const list = element("ul", { class: "missing" }, missing.map(({ message }) => element("li", {}, withWholeTimes(automatic ? message.replace(/\. .*/, ".") : message))));
   const reason = places?.hasRelay ? "This site's relay cannot reach the FTP archives that hold them." : "This site has no relay to the archives, so Solve looks only for copies on the site itself.";
   const advice = isByHand && `${reason} Download the files below and drop them here.`;
   const button = !automatic && fetch && element("button", { type: "button", onclick: fetch }, "Fetch what is missing");
