@@ -10,7 +10,7 @@ mod search;
 pub use acceptance::{Verdicts, fits, fix_by_ratio, fix_by_rounding};
 pub use floats::Floats;
 pub use lambda::{Decorrelated, rounding_success_rate};
-pub use posterior::{Caution, Posterior};
+pub use posterior::Posterior;
 pub use search::Candidate;
 
 #[cfg(test)]

@@ -10,24 +10,6 @@ use super::{Candidate, Decorrelated, Floats};
 /// A residual beyond this many squared sigmas means that the ambiguity is biased.
 const BIASED_SQUARED_SIGMAS: f64 = 12.0;
 
-/// What it takes for an integer to be accepted.
-#[derive(Clone, Debug, Default)]
-pub struct Caution {
-    /// The most probability that the vectors which disagree on it may hold.
-    pub risk: f64,
-    /// That an ambiguity is no integer at all.
-    pub outlier_odds: f64,
-    /// Integers that were accepted from part of the same data, and the risk at which they still are. May be empty.
-    pub earlier: Verdicts,
-    pub earlier_risk: f64,
-}
-
-impl Caution {
-    fn risk_of(&self, ambiguity: usize, integer: f64) -> f64 {
-        if self.earlier.get(ambiguity) == Some(&Some(integer)) { self.earlier_risk } else { self.risk }
-    }
-}
-
 /// The ambiguities that needed a search, given those that did not.
 #[derive(Clone, Debug)]
 struct Searched {
@@ -44,13 +26,15 @@ pub struct Posterior {
 }
 
 impl Posterior {
-    pub fn new(mut floats: Floats, caution: &Caution) -> Self {
+    /// Accepts an integer if the vectors that disagree on it hold less than `risk` of the probability. Each ambiguity
+    /// has the `outlier_odds` of being no integer at all.
+    pub fn new(mut floats: Floats, risk: f64, outlier_odds: f64) -> Self {
         // Below this success rate no integer would be accepted.
         const MIN_SUCCESS_RATE: f64 = 0.15;
         let mut verdicts = vec![None; floats.len()];
         let mut open: Vec<usize> = (0..floats.len()).collect();
         // What is beyond doubt needs no search; in a converged filter that is nearly everything.
-        let certain = -2.0 * (caution.risk * 1e-3).ln();
+        let certain = -2.0 * (risk * 1e-3).ln();
         round_in_turn(&mut floats, &mut open, (0..verdicts.len()).collect(), &mut verdicts, |fraction, variance| {
             (1.0 - 2.0 * fraction) / variance > certain && fraction * fraction < 0.5 * BIASED_SQUARED_SIGMAS * variance
         });
@@ -58,12 +42,11 @@ impl Posterior {
         let searched = Searched::new(&floats, open.clone());
         if let Some(searched) = searched.as_ref().filter(|own| own.problem.success_rate() > MIN_SUCCESS_RATE) {
             let Searched { indices, best, .. } = searched;
-            let risks = DVector::from_fn(indices.len(), |k, _| caution.risk_of(indices[k], best.integers[k]));
-            if let Some(mut dissent) = searched.dissent(&risks) {
-                if caution.outlier_odds > 0.0 {
-                    dissent += dissent_of_outliers(&floats, &open, indices, caution.outlier_odds);
+            if let Some(mut dissent) = searched.dissent(risk) {
+                if outlier_odds > 0.0 {
+                    dissent += dissent_of_outliers(&floats, &open, indices, outlier_odds);
                 }
-                for (k, &i) in indices.iter().enumerate().filter(|&(k, _)| dissent[k] < risks[k]) {
+                for (k, &i) in indices.iter().enumerate().filter(|&(k, _)| dissent[k] < risk) {
                     verdicts[i] = Some(best.integers[k]);
                 }
             }
@@ -122,15 +105,15 @@ impl Searched {
     }
 
     /// For each ambiguity, the probability, relative to the best vector's, of the vectors that give it another value.
-    /// `None` once none of them can stay under its risk.
-    fn dissent(&self, risks: &DVector<f64>) -> Option<DVector<f64>> {
-        let (mut dissent, mut is_open) = (DVector::<f64>::zeros(risks.len()), true);
-        let complete = self.visit(0.05 * risks.min(), |integers, probability| {
+    /// `None` once none of them can stay under the `risk`.
+    fn dissent(&self, risk: f64) -> Option<DVector<f64>> {
+        let (mut dissent, mut is_open) = (DVector::<f64>::zeros(self.indices.len()), true);
+        let complete = self.visit(0.05 * risk, |integers, probability| {
             let restored = self.problem.restore(integers);
-            for k in (0..risks.len()).filter(|&k| restored[k] != self.best.integers[k]) {
+            for k in (0..self.indices.len()).filter(|&k| restored[k] != self.best.integers[k]) {
                 dissent[k] += probability;
             }
-            is_open = dissent.iter().zip(risks).any(|(dissent, risk)| dissent < risk);
+            is_open = dissent.min() < risk;
             is_open
         });
         (complete && is_open).then_some(dissent)

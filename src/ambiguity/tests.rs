@@ -19,10 +19,6 @@ fn draw(random: &mut ChaCha8Rng, n: usize, shared_sigma: f64, own_sigma: f64) ->
     Floats { values, covariance }
 }
 
-fn fix_by_posterior(floats: Floats, risk: f64) -> Verdicts {
-    Posterior::new(floats, &Caution { risk, ..Caution::default() }).verdicts
-}
-
 /// De Jonge and Tiberius (1996).
 #[test]
 fn reproduces_the_delft_example() {
@@ -59,7 +55,7 @@ fn agrees_with_brute_force() {
 fn posterior_acceptance_keeps_its_risk_and_still_fixes() {
     let mut random = ChaCha8Rng::seed_from_u64(2);
     let verdicts: Vec<f64> =
-        (0..2000).flat_map(|_| fix_by_posterior(draw(&mut random, 8, 0.8, 0.12), 1e-2)).flatten().collect();
+        (0..2000).flat_map(|_| Posterior::new(draw(&mut random, 8, 0.8, 0.12), 1e-2, 0.0).verdicts).flatten().collect();
     let wrong = verdicts.iter().filter(|&&integer| integer != 0.0).count();
     assert!(verdicts.len() > 2000, "{} accepted", verdicts.len());
     assert!(wrong * 100 < verdicts.len(), "{wrong} of {} wrong", verdicts.len());
@@ -70,7 +66,7 @@ fn a_biased_or_vague_ambiguity_is_left_out_and_the_rest_fixed() {
     let variances = DVector::from_column_slice(&[1e-3, 1e-3, 1e-3, 4.0]);
     let floats =
         Floats { covariance: DMatrix::from_diagonal(&variances), ..floats(&[1.02, 2.4, -3.01, 7.0], &[0.0; 16]) };
-    assert_eq!(fix_by_posterior(floats, 1e-3), [Some(1.0), None, Some(-3.0), None]);
+    assert_eq!(Posterior::new(floats, 1e-3, 0.0).verdicts, [Some(1.0), None, Some(-3.0), None]);
 }
 
 #[test]
@@ -85,13 +81,13 @@ fn the_ratio_test_refuses_a_tie_and_fixes_a_subset() {
 
 #[test]
 fn allowing_for_outliers_averts_the_wrong_fixes_that_one_causes() {
-    let [trusting, wary] = [0.0, 0.03].map(|outlier_odds| {
+    let [trusting, wary] = [0.0, 0.03].map(|odds| {
         let mut random = ChaCha8Rng::seed_from_u64(3);
         let is_wrong = |_: &usize| {
             let mut floats = draw(&mut random, 8, 0.8, 0.07);
             floats.values[0] += 0.4;
-            let caution = Caution { risk: 5e-3, outlier_odds, ..Caution::default() };
-            Posterior::new(floats, &caution).verdicts[1..].iter().flatten().any(|&integer| integer != 0.0)
+
+            Posterior::new(floats, 5e-3, odds).verdicts[1..].iter().flatten().any(|&integer| integer != 0.0)
         };
         (0..400).filter(is_wrong).count()
     });
@@ -99,21 +95,11 @@ fn allowing_for_outliers_averts_the_wrong_fixes_that_one_causes() {
 }
 
 #[test]
-fn an_integer_that_was_accepted_before_needs_less_to_stay_and_no_other_does() {
-    // Two holds 0.9 % of the probability.
-    let verdict = |earlier| {
-        let caution = Caution { risk: 5e-3, earlier: vec![earlier], earlier_risk: 0.1, ..Caution::default() };
-        Posterior::new(floats(&[1.23], &[0.057]), &caution).verdicts[0]
-    };
-    assert_eq!([None, Some(1.0), Some(2.0)].map(verdict), [None, Some(1.0), None]);
-}
-
-#[test]
 fn the_mean_is_closer_to_the_truth_than_the_float_and_the_best_integers() {
     let (mut random, mut squares) = (ChaCha8Rng::seed_from_u64(4), [0.0; 3]);
     for _ in 0..500 {
         let floats = draw(&mut random, 6, 0.8, 0.13);
-        let means = Posterior::new(floats.clone(), &Caution { risk: 5e-3, ..Caution::default() }).mean();
+        let means = Posterior::new(floats.clone(), 5e-3, 0.0).mean();
         let mean = |i: usize| means.as_ref().and_then(|means| means[i]).unwrap_or(floats.values[i]);
         squares[0] += (0..6).map(|i| mean(i).powi(2)).sum::<f64>();
         squares[1] += floats.values.norm_squared();

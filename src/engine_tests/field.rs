@@ -7,6 +7,7 @@ use crate::ppp::Grade;
 /// The phase centre by a short baseline, and the IGS cumulative solution carried to the day.
 const FOREST_M: Vec3 = Vec3::new(4_127_444.071, 1_206_913.845, 4_695_539.923);
 const TLSE_M: Vec3 = Vec3::new(4_627_851.692_8, 119_640.226_2, 4_372_993.677_4);
+const HERS_M: Vec3 = Vec3::new(4_033_469.927_6, 23_673.103_1, 4_924_301.435_9);
 const SUTH_M: Vec3 = Vec3::new(5_041_274.884_5, 1_916_054.366_3, -3_397_075.759_9);
 const CORD_M: Vec3 = Vec3::new(2_345_503.855_2, -4_910_842.895, -3_316_365.257_1);
 
@@ -94,4 +95,31 @@ fn five_minutes_mostly_end_fixed_and_hardly_ever_wrongly() {
         assert!(500 * wrong <= epochs().filter(|epoch| is_fixed(epoch)).count(), "{wrong}");
         assert!(runs.iter().filter(|run| run.position.status == Status::Fixed).count() >= least_fixed);
     }
+}
+
+#[test]
+fn ten_minutes_that_end_float_are_still_within_centimetres_and_smoothing_keeps_that() {
+    let Some(session) = session(&["esbc-2020-177"]) else { return };
+    let at = |step: u32| Some(session.stations[0].epochs[0].time + 600.0 * f64::from(step));
+    for smooth in [false, true] {
+        let run = |step| solve(&session, &Options { start: at(step), end: at(step + 1), smooth, ..Options::default() });
+        let runs: Vec<_> = (0..138).map(run).collect();
+        assert!(runs.iter().flat_map(|run| &run.epochs).all(|epoch| !is_wrong(epoch, &ESBC_M)));
+        let floats = runs.iter().filter(|run| run.position.status != Status::Fixed);
+        let mut errors_m: Vec<_> = floats.map(|run| error_enu_m(run.position.xyz_m, &ESBC_M).xy().norm()).collect();
+        // The plain floats are 6 cm off.
+        assert!(errors_m.len() <= 40 && crate::gnss::median(&mut errors_m) < Some(0.025), "{errors_m:?}");
+    }
+}
+
+/// The station has no coefficients of ocean loading, which moves it by 8 mm twice a day.
+#[test]
+fn ocean_loading_that_is_left_out_is_in_the_uncertainty() {
+    let Some(session) = field_session("hers-2018-001") else { return };
+    let off = |hour| {
+        let position = solve(&session, &hours(&session, hour..hour + 1, &Options::default())).position;
+        error_enu_m(position.xyz_m, &HERS_M).component_div(&Vec3::from(position.sigma_enu_m)).abs()
+    };
+    let share = coverage(&(0..23).map(off).collect::<Vec<_>>());
+    assert!((90.0..=99.0).contains(&(100.0 * share).round()), "{share}");
 }

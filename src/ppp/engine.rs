@@ -113,7 +113,6 @@ impl Engine {
         let noise = self.noise.at(reduced, elapsed_s.unwrap_or(f64::INFINITY));
         if *position_restarts {
             self.states.position.restart(&mut self.filter, &reduced.marker_m, plan.known_m.is_some(), *pdop);
-            self.fixer.position_restarts();
         }
         self.states.predict(&mut self.filter, plan, reduced, &noise, elapsed_s.unwrap_or(0.0), *phases_suffice);
         (noise, elapsed_s.unwrap_or(0.0))

@@ -5,16 +5,15 @@ use nalgebra::{DVector, Matrix3};
 use super::candidates::candidate_lanes;
 use super::fix::Fix;
 use super::holding::Holding;
-use super::lanes::{FixedAmbiguities, LaneName, Lanes};
+use super::lanes::{LaneName, Lanes};
 use super::misfits::Misfits;
 use super::outlook::Outlook;
-use super::search::{Method, Search};
+use super::search::Search;
 use super::status::{Evidence, FEWEST_NARROW_LANES, status, widening};
 use crate::ambiguity::{Floats, Verdicts, fits};
 use crate::gnss::{GpsTime, Satellite, median};
 use crate::kalman::Kalman;
 use crate::ppp::model::{ReducedEpoch, SPARSE_CLOCK_S};
-use crate::ppp::options::Fixing;
 use crate::ppp::plan::Plan;
 use crate::ppp::solution::{LaneFix, Status};
 use crate::ppp::states::States;
@@ -50,8 +49,6 @@ pub struct Fixer {
     /// Of the last epoch, unless it was fixed.
     pub outlook: Option<Outlook>,
     standing: Option<Standing>,
-    /// Of the last fix by steady integers, unless the observations have since spoken against it.
-    earlier: FixedAmbiguities,
     /// The last epoch's accepted narrow lanes and its misfits.
     last: (Vec<LaneName>, Vec<LaneName>),
 }
@@ -93,13 +90,10 @@ impl Fixer {
         let is_contradicted = evidence.is_contradicted();
 
         if status == Status::Fixed {
-            if evidence.is_steady() && (search.is_some() || self.earlier.is_empty()) {
-                self.earlier = lanes.fixed_ambiguities(&standing.verdicts, |id| fix.values.value(filter, id));
-            }
             (self.standing, self.outlook) = (Some(standing), None);
         } else {
             if is_contradicted {
-                (fix, self.earlier) = (Fix::float(filter, &reported), FixedAmbiguities::default());
+                fix = Fix::float(filter, &reported);
             } else if evidence.narrow_lanes > 0 {
                 // Narrow lanes that were refused must not shrink a float position's sigma.
                 let kinds = lanes.lanes.iter().map(|lane| lane.name.kind);
@@ -126,19 +120,10 @@ impl Fixer {
         Judged { fix, status, is_contradicted }
     }
 
-    /// A new position rests on its own epoch's phases, so doubt about earlier integers may be the sign of a bad one.
-    pub fn position_restarts(&mut self) {
-        self.earlier = FixedAmbiguities::default();
-    }
-
     fn search(&self, plan: &Plan, lanes: &Lanes, floats: &Floats, is_settled: bool) -> Search {
-        let method = match plan.options.ar {
-            Fixing::Cascade => Method::Cascade,
-            _ => Method::Joint { earlier: &self.earlier, is_settled },
-        };
         // A suspect's wide lanes are still fixed, or its narrow lane would be too vague to be watched.
         let is_eligible = |name: LaneName| name.kind != LaneFix::Narrow || !self.misfits.is_suspect(name.satellite);
-        Search::new(method, lanes, floats, is_eligible)
+        Search::new(plan.options.ar, lanes, floats, is_settled, is_eligible)
     }
 
     /// Compares the accepted integers with the earlier epochs', and notes the lanes that misfit.

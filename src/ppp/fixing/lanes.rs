@@ -3,9 +3,9 @@
 use arrayvec::ArrayVec;
 use nalgebra::{DMatrix, DVector};
 
-use crate::ambiguity::{Floats, Verdicts};
+use crate::ambiguity::Floats;
 use crate::gnss::{Band, MAX_BANDS, SPEED_OF_LIGHT_M_S, Satellite};
-use crate::kalman::{Equation, Kalman, Row, StateId};
+use crate::kalman::{Equation, Kalman, Row};
 use crate::ppp::solution::LaneFix;
 
 /// row · state - bias is an integer, but for a part that all of a group's satellites share.
@@ -53,16 +53,6 @@ pub struct Lane {
     pub name: LaneName,
     /// Indices into the ambiguities, with signs.
     terms: ArrayVec<(usize, f64), 4>,
-}
-
-/// Ambiguities less their biases, as some integers gave them. Lanes against any reference can be formed from them.
-#[derive(Clone, Debug, Default)]
-pub struct FixedAmbiguities(Vec<(StateId, f64)>);
-
-impl FixedAmbiguities {
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
 }
 
 /// All lanes of an epoch.
@@ -154,27 +144,6 @@ impl Lanes {
             equation.value += sign * ambiguity.bias_cycles;
         }
         equation
-    }
-
-    /// The ambiguities of the narrow lanes that `verdicts` fix, at the `value`s that the fix gives the states.
-    pub fn fixed_ambiguities(&self, verdicts: &Verdicts, value: impl Fn(StateId) -> f64) -> FixedAmbiguities {
-        let fixed = self.lanes.iter().zip(verdicts);
-        let fixed = fixed.filter(|(lane, verdict)| verdict.is_some() && lane.name.kind == LaneFix::Narrow);
-        let owners: Vec<usize> =
-            fixed.flat_map(|(lane, _)| &lane.terms).map(|term| self.ambiguities[term.0].0).collect();
-        let of_owners = self.ambiguities.iter().filter(|(owner, _)| owners.contains(owner));
-        let entry = |(_, Ambiguity { row, bias_cycles, .. }): &(usize, Ambiguity)| {
-            (row[0].0, row.iter().map(|&(id, h)| h * value(id)).sum::<f64>() - bias_cycles)
-        };
-        FixedAmbiguities(of_owners.map(entry).collect())
-    }
-
-    /// A lane's integer in an earlier fix, if all of its arcs took part in that.
-    pub fn integer_in(&self, lane: &Lane, earlier: &FixedAmbiguities) -> Option<f64> {
-        let term = |&(i, sign): &(usize, f64)| {
-            earlier.0.iter().find(|entry| entry.0 == self.ambiguities[i].1.row[0].0).map(|entry| sign * entry.1)
-        };
-        lane.terms.iter().map(term).sum::<Option<f64>>().map(f64::round)
     }
 
     /// Whether both are the same combinations of the same states.

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::candidates::groups;
 use super::lanes::{Ambiguity, BiasSigma, Lane, Lanes, SatelliteAmbiguities};
-use crate::ambiguity::{Caution, Posterior};
+use crate::ambiguity::Posterior;
 use crate::gnss::{GpsTime, MAX_BANDS, Satellite};
 use crate::kalman::{Equation, Kalman, Row};
 use crate::ppp::model::{ReducedEpoch, ReducedSatellite};
@@ -77,7 +77,7 @@ pub(super) fn certain_jumps(filter: &Kalman, groups: impl Iterator<Item = Vec<Sa
             lanes.add_group(&reference, &all.filter(has_slipped).collect::<Vec<_>>());
         }
     }
-    let posterior = Posterior::new(lanes.floats(filter), &Caution { risk: RISK, ..Caution::default() });
+    let posterior = Posterior::new(lanes.floats(filter), RISK, 0.0);
     let decided: Vec<_> = lanes.lanes.iter().zip(posterior.verdicts).collect();
     let repair = |own: &[(&Lane, Option<f64>)]| {
         let jumps = own.iter().map(|&(lane, integer)| Some(lanes.equation(lane, integer?))).collect::<Option<_>>()?;

@@ -1,27 +1,15 @@
 //! The search for an epoch's integers, by either method.
 
-use super::lanes::{FixedAmbiguities, LaneName, Lanes};
+use super::lanes::{LaneName, Lanes};
 use super::status::FEWEST_NARROW_LANES;
-use crate::ambiguity::{Caution, Floats, Posterior, Verdicts, fix_by_ratio, fix_by_rounding};
+use crate::ambiguity::{Floats, Posterior, Verdicts, fix_by_ratio, fix_by_rounding};
+use crate::ppp::options::Fixing;
 use crate::ppp::solution::LaneFix;
 
 /// The posterior probability of other integers at which a lane is still accepted.
 const RISK: f64 = 5e-3;
-/// The same for an integer that has fixed the position before. The probability wavers from epoch to epoch, and with
-/// one threshold an occupation could end float only because of the moment at which it was stopped.
-const EARLIER_RISK: f64 = 0.1;
 /// That a lane is no integer, as where a satellite's antenna offset or bias is wrong.
 const OUTLIER_ODDS: f64 = 0.03;
-
-#[derive(Clone, Copy, Debug)]
-pub enum Method<'a> {
-    Cascade,
-    /// All lanes together. Where many integers have long held, the run `is_settled` and no outlier can overturn them.
-    Joint {
-        earlier: &'a FixedAmbiguities,
-        is_settled: bool,
-    },
-}
 
 #[derive(Clone, Debug)]
 pub struct Search {
@@ -33,20 +21,22 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(method: Method, lanes: &Lanes, floats: &Floats, is_eligible: impl Fn(LaneName) -> bool) -> Self {
+    /// Where many integers have long held, the run `is_settled`, and no outlier can overturn them.
+    pub fn new(
+        method: Fixing,
+        lanes: &Lanes,
+        floats: &Floats,
+        is_settled: bool,
+        is_eligible: impl Fn(LaneName) -> bool,
+    ) -> Self {
         let eligible: Vec<usize> = (0..floats.len()).filter(|&i| is_eligible(lanes.lanes[i].name)).collect();
         let mut search = Self { verdicts: vec![None; floats.len()], eligible, posterior: None };
         let (indices, floats) = (search.eligible.iter(), floats.subset(&search.eligible));
         let found = match method {
-            Method::Cascade => cascade(&indices.map(|&i| lanes.lanes[i].name).collect::<Vec<_>>(), floats),
-            Method::Joint { earlier, is_settled } => {
-                let caution = Caution {
-                    risk: RISK,
-                    outlier_odds: if is_settled { 0.0 } else { OUTLIER_ODDS },
-                    earlier: indices.map(|&i| lanes.integer_in(&lanes.lanes[i], earlier)).collect(),
-                    earlier_risk: EARLIER_RISK,
-                };
-                search.posterior.insert(Posterior::new(floats, &caution)).verdicts.clone()
+            Fixing::Cascade => cascade(&indices.map(|&i| lanes.lanes[i].name).collect::<Vec<_>>(), floats),
+            _ => {
+                let outlier_odds = if is_settled { 0.0 } else { OUTLIER_ODDS };
+                search.posterior.insert(Posterior::new(floats, RISK, outlier_odds)).verdicts.clone()
             }
         };
         search.verdicts = search.of_all_lanes(found);

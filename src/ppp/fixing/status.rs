@@ -25,13 +25,9 @@ impl Evidence {
         self.is_bad_spell || self.narrow_lanes < 4 * self.misfits
     }
 
-    pub fn is_steady(&self) -> bool {
-        self.steady_lanes >= FEWEST_NARROW_LANES
-    }
-
     /// With fewer than two lanes to spare, one bad lane can hide among wrong integers, so time must vouch for them.
     pub fn suffices(&self) -> bool {
-        let is_redundant = self.narrow_lanes >= FEWEST_NARROW_LANES + 2 || self.is_steady();
+        let is_redundant = self.narrow_lanes >= FEWEST_NARROW_LANES + 2 || self.steady_lanes >= FEWEST_NARROW_LANES;
         is_redundant && !self.is_contradicted()
     }
 }

@@ -96,16 +96,6 @@ fn a_satellite_in_a_turn_keeps_only_its_wide_lane() {
 }
 
 #[test]
-fn an_earlier_fix_gives_the_integers_against_another_reference() {
-    let floats = Floats::new(&SIX[..4], 0.02);
-    let (before, now) = (floats.lanes(0), floats.lanes(1));
-    let verdicts = before.lanes.iter().map(|lane| (lane.name.satellite != galileo(4)).then_some(0.0)).collect();
-    let earlier = before.fixed_ambiguities(&verdicts, |id| floats.filter.value(id));
-    let integers: Vec<_> = now.lanes.iter().map(|lane| now.integer_in(lane, &earlier)).collect();
-    assert_eq!(integers, [Some(-2.0), Some(-3.0), Some(-11.0), Some(-10.0), None, None]);
-}
-
-#[test]
 fn a_slip_is_repaired_only_when_its_jump_is_a_certain_integer() {
     let repairs = |jump: [f64; 2], sigma| {
         let mut floats = Floats::new(&[jump, [0.0; 2]], sigma);

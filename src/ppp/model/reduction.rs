@@ -67,6 +67,7 @@ pub struct ReducedEpoch<'a> {
     pub clock_m: f64,
     /// The a-priori dry and wet zenith delay.
     pub zenith_m: [f64; 2],
+    pub has_ocean_loading: bool,
     /// Sorted by satellite.
     pub satellites: Vec<ReducedSatellite<'a>>,
     pub below_cutoff: Vec<Satellite>,
@@ -108,6 +109,7 @@ impl<'a> Reducer<'a> {
             enu_rotation: site.enu_rotation,
             clock_m,
             zenith_m: [site.troposphere.zenith_dry_m, site.troposphere.zenith_wet_m],
+            has_ocean_loading: self.model.grid.loading.is_some(),
             satellites: Vec::with_capacity(sky.satellites.len()),
             below_cutoff: Vec::new(),
             unusable: sky.unusable.clone(),

@@ -7,7 +7,6 @@ use super::smoother::{Log, Logged};
 use super::tally::Tally;
 use crate::gnss::{GpsTime, Span};
 use crate::ppp::engine::{Engine, FilterEpoch, Step};
-use crate::ppp::fixing::FEWEST_NARROW_LANES;
 use crate::ppp::options::Mode;
 use crate::ppp::plan::Plan;
 use crate::ppp::quality::{Anchor, Link, Segment, find_stays};
@@ -18,8 +17,6 @@ use crate::ppp::solution::Status;
 pub struct Testimony {
     pub time: GpsTime,
     pub is_redundant: bool,
-    /// The epoch is fixed by integers that have long held.
-    pub is_long_held: bool,
     pub is_contradicted: bool,
 }
 
@@ -126,7 +123,7 @@ impl<'a> Pass<'a> {
     }
 
     fn record(&mut self, time_tag: GpsTime, epoch: &FilterEpoch, step: &Step, is_redundant: bool) -> (Entry, Anchor) {
-        let (Engine { filter, states, fixer, .. }, time, fix) = (&self.engine, epoch.reduced.time, &step.estimate.fix);
+        let (Engine { filter, states, .. }, time, fix) = (&self.engine, epoch.reduced.time, &step.estimate.fix);
         let is_detailed = self.last_detailed.is_none_or(|before| is_new_slot(before, time, SPACING_S));
         self.last_detailed = Some(time);
         let entry = Entry { place: (self.testimonies.len() + self.betweens.len()) as u32, time_tag, is_detailed };
@@ -139,12 +136,7 @@ impl<'a> Pass<'a> {
             lane_of: &|own| fix.lane_of(own.equations.satellite),
         };
         self.recorder.record(entry, &epoch.reduced, &step.satellites, &estimate);
-        self.testimonies.push(Testimony {
-            time,
-            is_redundant,
-            is_long_held: fixer.holding.long_held_lanes() >= FEWEST_NARROW_LANES,
-            is_contradicted: step.estimate.is_contradicted,
-        });
+        self.testimonies.push(Testimony { time, is_redundant, is_contradicted: step.estimate.is_contradicted });
         (entry, Anchor::new(&epoch.reduced, &step.noise, states, value, &fix.covariance))
     }
 

@@ -22,14 +22,14 @@ impl Track<'_> {
         first..self.testimonies.partition_point(|own| own.time <= span.end).max(first)
     }
 
-    /// A stay's last epoch has seen all of its data. If that merely has too few phases to fix, the last fix of
-    /// long-held integers stands, unless some epoch since spoke against it or the position has left it.
+    /// A stay's last epoch has seen all of its data. The probability of its integers wavers about the threshold, so an
+    /// earlier fix of the stay stands unless some epoch since spoke against it or the position has left it. A float
+    /// position averages the integers by their probabilities, so it leaves a fix that has become doubtful.
     fn final_estimate(&self, range: Range<usize>) -> &EpochSolution {
         const AGREEMENT_M: f64 = 0.03;
         let last = &self.epochs[range.end - 1].1;
-        let mut uncontradicted = range.rev().take_while(|&i| !self.testimonies[i].is_contradicted);
-        let fixed = uncontradicted.find(|&i| self.epochs[i].1.status == Status::Fixed);
-        let fixed = fixed.filter(|&i| self.testimonies[i].is_long_held).map(|i| &self.epochs[i].1);
+        let uncontradicted = range.rev().take_while(|&i| !self.testimonies[i].is_contradicted);
+        let fixed = uncontradicted.map(|i| &self.epochs[i].1).find(|own| own.status == Status::Fixed);
         fixed.filter(|own| (Vec3::from(own.xyz_m) - Vec3::from(last.xyz_m)).norm() < AGREEMENT_M).unwrap_or(last)
     }
 
@@ -69,11 +69,13 @@ pub fn stays(
         let mut estimate = forward.final_estimate(range.clone()).clone();
         if let Some(smoothed) = smoothed {
             // One position holds for the whole stay, so integers at any of its epochs fix it.
-            let is_contradicted = forward.testimonies[range.end - 1].is_contradicted;
-            let is_fixed = estimate.status == Status::Fixed
-                || !is_contradicted && smoothed[range.clone()].iter().any(|own| own.1.status == Status::Fixed);
-            let status = if is_fixed { Status::Fixed } else { plan.unfixed_status() };
-            estimate = EpochSolution { status, ..smoothed[range.end - 1].1.clone() };
+            let is_fixed = smoothed[range.clone()].iter().any(|own| own.1.status == Status::Fixed)
+                && (estimate.status == Status::Fixed || !forward.testimonies[range.end - 1].is_contradicted);
+            // Without integers the smoother adds only later data, so it betters neither a fix nor the last stay.
+            if is_fixed || estimate.status != Status::Fixed && range.end < smoothed.len() {
+                let status = if is_fixed { Status::Fixed } else { plan.unfixed_status() };
+                estimate = EpochSolution { status, ..smoothed[range.end - 1].1.clone() };
+            }
         }
         let (start, end) = (forward.epochs[range.start].1.time, span.end - offset_s);
         let position = position(plan, &estimate, middle(start, end));
@@ -158,4 +160,41 @@ pub fn movement_notices(stays: &[Stay], epochs: &[EpochSolution]) -> Vec<Notice>
         message += &sentences;
     }
     vec![Notice::warning("antenna-moved", message)]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn blank() -> EpochSolution {
+        EpochSolution {
+            time: GpsTime::default(),
+            xyz_m: [0.0; 3],
+            status: Status::Float,
+            sigma_enu_m: [0.0; 3],
+            correlation_enu: [0.0; 3],
+            satellites: 8,
+            fixed_satellites: 0,
+            zenith_delay_m: 0.0,
+            zenith_delay_sigma_m: 0.0,
+            zenith_wet_delay_m: 0.0,
+            gradient_en_m: [0.0; 2],
+            gradient_sigma_en_m: [0.0; 2],
+            clock_m: 0.0,
+        }
+    }
+
+    #[test]
+    fn an_earlier_fix_stands_only_while_the_last_epoch_agrees_and_none_contradicts() {
+        let reported = |last_m: f64, is_contradicted| {
+            let epoch = |x_m, status| (0, EpochSolution { xyz_m: [x_m, 0.0, 0.0], status, ..blank() });
+            let epochs = [epoch(0.0, Status::Fixed), epoch(0.0, Status::Float), epoch(last_m, Status::Float)];
+            let testimony =
+                |is_contradicted| Testimony { time: GpsTime::default(), is_redundant: true, is_contradicted };
+            let testimonies = [false, is_contradicted, false].map(testimony);
+            Track { epochs: &epochs, testimonies: &testimonies }.final_estimate(0..3).status
+        };
+        assert_eq!(reported(0.01, false), Status::Fixed);
+        assert_eq!([reported(0.05, false), reported(0.01, true)], [Status::Float; 2]);
+    }
 }

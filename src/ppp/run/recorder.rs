@@ -9,6 +9,7 @@ use crate::kalman::StateId;
 use crate::ppp::engine::Updated;
 use crate::ppp::equations::SatelliteEquations;
 use crate::ppp::model::ReducedEpoch;
+use crate::ppp::options::Mode;
 use crate::ppp::plan::Plan;
 use crate::ppp::solution::{BandSeries, EpochSolution, LaneFix, SatelliteSeries, Status};
 use crate::ppp::states::Reported;
@@ -39,6 +40,8 @@ pub struct Recorder {
     bands: Vec<Band>,
     /// Errors that last for a whole run, so that the filter cannot see them; east, north and up.
     lasting_sigma_m: Vec3,
+    /// From when the position is an average; `None` in a kinematic run.
+    averaged_since: Option<GpsTime>,
     epochs: Vec<(u32, EpochSolution)>,
     satellites: BTreeMap<Satellite, SatelliteSeries>,
 }
@@ -75,14 +78,20 @@ pub fn local_covariance(epoch: &ReducedEpoch, covariance: &Matrix6<f64>) -> Matr
 
 impl Recorder {
     pub fn new(plan: &Plan) -> Self {
-        // The frame of the products, the antenna calibration and unmodelled loading.
+        // The frame of the products, the antenna calibration and loading by the atmosphere.
         let mut lasting_sigma_m = Vec3::new(0.002, 0.002, 0.005);
         if plan.model.mounts.iter().any(|mount| mount.calibration.is_none()) {
             lasting_sigma_m = Vec3::new(0.004, 0.004, 0.07);
         } else if plan.other_antenna_model.is_some() {
             lasting_sigma_m = Vec3::new(0.003, 0.003, 0.01);
         }
-        Self { bands: plan.selection.bands.clone(), lasting_sigma_m, epochs: Vec::new(), satellites: BTreeMap::new() }
+        Self {
+            bands: plan.selection.bands.clone(),
+            lasting_sigma_m,
+            averaged_since: (plan.options.mode == Mode::Static).then(|| plan.selection.span().start),
+            epochs: Vec::new(),
+            satellites: BTreeMap::new(),
+        }
     }
 
     pub fn record(&mut self, entry: Entry, epoch: &ReducedEpoch, satellites: &[Updated], estimate: &Estimate) {
@@ -115,9 +124,17 @@ impl Recorder {
             gradient_sigma_en_m: [4, 5].map(|i| rounded(covariance[(i, i)].max(0.0).sqrt(), 1e5)),
             clock_m: (value(states.clock) * 1e4).round() / 1e4,
         };
-        let lasting = Matrix3::from_diagonal(&self.lasting_sigma_m.map(|sigma_m| sigma_m * sigma_m));
-        set_covariance(&mut row, &(local_covariance(epoch, covariance) + lasting));
+        let lasting_m2 = self.lasting_sigma_m.zip_map(&self.loading_sigma_m(epoch), |a, b| a * a + b * b);
+        set_covariance(&mut row, &(local_covariance(epoch, covariance) + Matrix3::from_diagonal(&lasting_m2)));
         self.epochs.push((entry.place, row));
+    }
+
+    /// The ocean loading that is left out, away from the coasts with the largest tides. Its period is half a day, so
+    /// it averages out of a static position once that spans more than the period over π.
+    fn loading_sigma_m(&self, epoch: &ReducedEpoch) -> Vec3 {
+        const AVERAGING_S: f64 = 4.0 * 3600.0;
+        let share = self.averaged_since.map_or(1.0, |since| AVERAGING_S / (epoch.time - since).max(AVERAGING_S));
+        Vec3::new(0.0015, 0.0015, 0.005) * if epoch.has_ocean_loading { 0.0 } else { share }
     }
 
     /// In time order, each epoch with its place among all solved ones.

@@ -10,7 +10,7 @@ use crate::formats::records::Observations;
 use crate::gnss::{Error, GpsTime, Notice, System};
 use crate::ppp::options::{Mode, Options};
 use crate::ppp::plan::Plan;
-use crate::ppp::solution::{EpochSolution, SCHEMA, Solution, Station, Status};
+use crate::ppp::solution::{EpochSolution, SCHEMA, Solution, Station, Status, Stay};
 use crate::products::Products;
 
 /// Solves one station. `progress` gets the share done, from 0 to 1.
@@ -108,7 +108,11 @@ fn conclude(
         for (_, epoch) in &mut anchors {
             let stay =
                 stays.get(stays.partition_point(|stay| stay.end < epoch.time)).filter(|stay| stay.start <= epoch.time);
-            epoch.status = stay.map_or(epoch.status, |stay| stay.position.status);
+            if let Some(Stay { position, .. }) = stay {
+                (epoch.xyz_m, epoch.status) = (position.xyz_m, position.status);
+                epoch.sigma_enu_m = position.sigma_enu_m.map(|sigma_m| sigma_m as f32);
+                epoch.correlation_enu = position.correlation_enu.map(|own| own as f32);
+            }
         }
     }
     drop(log);

@@ -9,6 +9,7 @@ use crate::gnss::GpsTime;
 use crate::kalman::Kalman;
 use crate::ppp::model::{ReducedEpoch, ReducedSatellite};
 use crate::ppp::noise::SatelliteNoise;
+use crate::ppp::options::Fixing;
 use crate::ppp::plan::Plan;
 
 /// After this long an ambiguity gains little from each further code.
@@ -72,7 +73,9 @@ impl SatelliteStates {
         let may_settle = phases_suffice && !plan.estimates_code_biases;
         let is_clear = noise.signals.iter().all(|signal| signal.attenuation_db == 0.0);
         let settled = self.ambiguities.seen_at(time).filter(|arc| time - arc.started > SETTLING_S).count();
+        // The cascade rounds each wide lane by itself, for which it needs the codes throughout.
         let needs_none = may_settle
+            && plan.options.ar != Fixing::Cascade
             && is_clear
             && settled >= satellite.signals.len().max(2)
             && satellite.clock_origin.segment().is_some();
