@@ -107,7 +107,9 @@ impl Fixer {
                 );
             }
             // The mean's error is smaller than the float's on average but has longer tails, so the sigma stays.
-            if let Some(means) = search.filter(|_| !is_contradicted).and_then(|search| search.means()) {
+            // With sparse clocks the probabilities are too unsure for it.
+            let is_sound = !is_contradicted && epoch.clock_spacing_s() <= SPARSE_CLOCK_S;
+            if let Some(means) = search.filter(|_| is_sound).and_then(|search| search.means()) {
                 fix.values = given(&means).values;
             }
             let arcs = states.satellites.values().flat_map(|own| own.ambiguities.seen_at(epoch.time));

@@ -7,7 +7,7 @@ use super::range_error::RangeError;
 use super::satellite_biases::SatelliteBiases;
 use crate::gnss::GpsTime;
 use crate::kalman::Kalman;
-use crate::ppp::model::{ReducedEpoch, ReducedSatellite};
+use crate::ppp::model::{ReducedEpoch, ReducedSatellite, SPARSE_CLOCK_S};
 use crate::ppp::noise::SatelliteNoise;
 use crate::ppp::options::Fixing;
 use crate::ppp::plan::Plan;
@@ -71,14 +71,7 @@ impl SatelliteStates {
         self.ambiguities.follow(filter, epoch, satellite, &self.biases, broken);
 
         let may_settle = phases_suffice && !plan.estimates_code_biases;
-        let is_clear = noise.signals.iter().all(|signal| signal.attenuation_db == 0.0);
-        let settled = self.ambiguities.seen_at(time).filter(|arc| time - arc.started > SETTLING_S).count();
-        // The cascade rounds each wide lane by itself, for which it needs the codes throughout.
-        let needs_none = may_settle
-            && plan.options.ar != Fixing::Cascade
-            && is_clear
-            && settled >= satellite.signals.len().max(2)
-            && satellite.clock_origin.segment().is_some();
+        let needs_none = may_settle && self.phases_stand_alone(plan, satellite, noise);
         for (signal, noise) in satellite.signals.iter().zip(&noise.signals) {
             let band = signal.carrier.band;
             if signal.code.is_some() && self.biases.of(band).is_some_and(|biases| biases.code_is_useful) {
@@ -92,6 +85,17 @@ impl SatelliteStates {
                 self.code_errors.predict(filter, band, noise, time, need);
             }
         }
+    }
+
+    /// Whether all phases have settled, and are good enough that the codes would add nothing.
+    fn phases_stand_alone(&self, plan: &Plan, satellite: &ReducedSatellite, noise: &SatelliteNoise) -> bool {
+        let time = self.last_seen;
+        let settled = self.ambiguities.seen_at(time).filter(|arc| time - arc.started > SETTLING_S).count();
+        settled >= satellite.signals.len().max(2)
+            && noise.signals.iter().all(|signal| signal.attenuation_db == 0.0)
+            && satellite.clock_origin.segment().is_some_and(|clock| clock.length_s() <= SPARSE_CLOCK_S)
+            // The cascade rounds each wide lane by itself, for which it needs the codes throughout.
+            && plan.options.ar != Fixing::Cascade
     }
 
     pub fn last_seen(&self) -> GpsTime {
