@@ -301,3 +301,16 @@ fn the_codes_of_a_receiver_that_tracks_only_noise_give_no_position() {
     let solution = Occupation::new(30.0).spoil(run_away).solve(Mode::Kinematic);
     assert!(solution.epochs.len() == 40 && says(&solution, "satellite-too-weak") && says(&solution, "epochs-unsolved"));
 }
+
+#[test]
+fn a_code_that_goes_bad_just_before_it_is_no_longer_needed_costs_no_phase() {
+    let occupation = Occupation::new(60.0);
+    let spoiled =
+        occupation.solve(Mode::Static).satellites.iter().find(|own| own.epoch.len() == 120).unwrap().satellite;
+    let spoil = |minute: f64, own: &mut Measurement| {
+        lengthen(own, if own.satellite == spoiled && minute > 19.0 { 40.0 } else { 0.0 }, 0.0);
+    };
+    let solution = occupation.spoil(spoil).solve(Mode::Static);
+    let series = solution.satellites.iter().find(|own| own.satellite == spoiled).unwrap();
+    assert!(series.fix[40..].iter().all(|&fix| fix == crate::ppp::LaneFix::Narrow), "{:?}", series.fix);
+}

@@ -132,7 +132,7 @@ fn downdate_rank<const K: usize>(matrix: &mut [f64], stride: usize, width: usize
                     heads[k].copy_from_slice(&vectors[k * width + top..][..ROWS]);
                 }
                 for place in 0..tiles {
-                    // Without this barrier the compiler vectorises across tiles, at a third of the speed.
+                    // Without this barrier the compiler vectorises across tiles, at about half the speed.
                     std::hint::black_box(());
                     let mut tile = [rows[0][place], rows[1][place], rows[2][place], rows[3][place]];
                     for k in 0..K {

@@ -5,7 +5,7 @@ use nalgebra::{DVector, Matrix3};
 use super::candidates::candidate_lanes;
 use super::fix::Fix;
 use super::holding::Holding;
-use super::lanes::{LaneName, Lanes};
+use super::lanes::{Lane, LaneName, Lanes};
 use super::misfits::Misfits;
 use super::outlook::Outlook;
 use super::search::Search;
@@ -96,15 +96,9 @@ impl Fixer {
                 fix = Fix::float(filter, &reported);
             } else if evidence.narrow_lanes > 0 {
                 // Narrow lanes that were refused must not shrink a float position's sigma.
-                let kinds = lanes.lanes.iter().map(|lane| lane.name.kind);
-                fix = given(
-                    &standing
-                        .verdicts
-                        .iter()
-                        .zip(kinds)
-                        .map(|(own, kind)| own.filter(|_| kind != LaneFix::Narrow))
-                        .collect(),
-                );
+                let wide =
+                    |(verdict, lane): (&Option<f64>, &Lane)| verdict.filter(|_| lane.name.kind != LaneFix::Narrow);
+                fix = given(&standing.verdicts.iter().zip(&lanes.lanes).map(wide).collect());
             }
             // The mean's error is smaller than the float's on average but has longer tails, so the sigma stays.
             // With sparse clocks the probabilities are too unsure for it.

@@ -6,6 +6,9 @@ use crate::formats::records::{Epoch, Measurement};
 use crate::gnss::{Band, MILLISECOND_M, Metres, Satellite, median};
 use crate::ppp::selection::{Observed, Selection};
 
+/// A drift is judged over this long. Over less it must be faster to stand out from the noise.
+const WINDOW_S: f64 = 300.0;
+
 /// Takes out of the codes what all of them have gained on their phases.
 #[derive(Clone, Debug, Default)]
 pub struct CodeDrift {
@@ -40,7 +43,7 @@ pub fn code_drift_m_s(selection: &Selection) -> Option<f64> {
     // The ionosphere parts code and phase by up to 5 mm/s, but leaves the Melbourne-Wübbena combination alone.
     let measures: [(Measure, f64); 2] = [(melbourne_wubbena, 0.002), (Observed::code_minus_phase, 0.01)];
     let (epochs, span) = (selection.epochs, selection.span());
-    let length_s = (span.end - span.start - selection.interval_s).clamp(60.0, 300.0);
+    let length_s = (span.end - span.start - selection.interval_s).clamp(60.0, WINDOW_S);
     let window = |first: &Epoch| {
         let last = epochs.get(epochs.partition_point(|epoch| epoch.time - first.time < length_s - 0.01))?;
         let ends = [first, last].map(|epoch| selection.observed(epoch));
@@ -73,6 +76,7 @@ fn common_rate_m_s(ends: &[Vec<Observed>; 2], elapsed_s: f64, measure: Measure, 
     // Whole milliseconds are a jump of the clock, which is repaired by itself.
     let mut rates_m_s: Vec<f64> =
         changes_m.map(|m| (m - (m / MILLISECOND_M).round() * MILLISECOND_M) / elapsed_s).collect();
+    let least_m_s = least_m_s * (WINDOW_S / elapsed_s).max(1.0);
     let common_m_s = median(&mut rates_m_s).filter(|rate_m_s| rate_m_s.abs() > least_m_s)?;
     let agreeing = rates_m_s.iter().filter(|&&rate_m_s| (rate_m_s / common_m_s - 1.0).abs() < 0.5).count();
     (agreeing >= 4 && 3 * agreeing > 2 * rates_m_s.len()).then_some(common_m_s)

@@ -50,7 +50,6 @@ impl States {
             troposphere: Troposphere::new(filter),
             time_tag: TimeTag::new(filter, plan.time_tag_offset_s.is_some()),
             receiver_biases: ReceiverBiases::default(),
-
             satellites: BTreeMap::new(),
         }
     }

@@ -19,7 +19,7 @@ pub enum Need {
     Converging,
     /// Its ambiguity is known far better than one code, so the multipath is not worth a state.
     Settled,
-    /// Two phases have settled, which give the range and the ionosphere without it.
+    /// All phases have settled, and give the range and the ionosphere without it.
     None,
 }
 

@@ -72,6 +72,9 @@ impl SatelliteStates {
 
         let may_settle = phases_suffice && !plan.estimates_code_biases;
         let needs_none = may_settle && self.phases_stand_alone(plan, satellite, noise);
+        if needs_none {
+            self.codes_rejected_since = None;
+        }
         for (signal, noise) in satellite.signals.iter().zip(&noise.signals) {
             let band = signal.carrier.band;
             if signal.code.is_some() && self.biases.of(band).is_some_and(|biases| biases.code_is_useful) {
