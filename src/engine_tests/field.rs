@@ -49,6 +49,19 @@ fn under_trees_the_uncertainty_is_honest_and_the_cause_is_named() {
 }
 
 #[test]
+fn under_trees_even_two_minutes_have_an_honest_uncertainty() {
+    let Some(session) = field_session("forest-2025-001") else { return };
+    let off = |step: u32| {
+        let start = session.stations[0].epochs[0].time + 600.0 * f64::from(step);
+        let options = Options { start: Some(start), end: Some(start + 120.0), ..Options::default() };
+        let position = solve(&session, &options).position;
+        sigmas_off(position.xyz_m, position.sigma_enu_m)
+    };
+    let share = coverage(&(0..72).map(off).collect::<Vec<_>>());
+    assert!(share >= 0.85, "{share}");
+}
+
+#[test]
 fn sparse_clocks_give_no_wrong_fix_and_are_named() {
     let Some(session) = field_session("global-2016-044") else { return };
     for (marker, known_m) in [("TLSE", TLSE_M), ("SUTH", SUTH_M)] {

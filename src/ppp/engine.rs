@@ -8,7 +8,7 @@ use super::fixing::{Fixer, Judged, Repair, constrain, find_repairs};
 use super::model::ReducedEpoch;
 use super::noise::{ObservationNoise, SatelliteNoise};
 use super::plan::Plan;
-use super::quality::{Consistency, Persistence, Screening};
+use super::quality::{Consistency, Obstruction, Persistence, Screening};
 use super::states::{ArcId, SatelliteStates, States};
 use crate::gnss::{Band, GpsTime, MAX_BANDS, Satellite};
 use crate::kalman::{Equation, Kalman, StateId, rows};
@@ -60,6 +60,7 @@ pub struct Engine {
     pub fixer: Fixer,
     consistency: Consistency,
     persistence: Persistence,
+    obstruction: Obstruction,
     screening: Screening,
     last_time: Option<GpsTime>,
 }
@@ -74,6 +75,7 @@ impl Engine {
             fixer: Fixer::default(),
             consistency: Consistency::default(),
             persistence: Persistence::default(),
+            obstruction: Obstruction::default(),
             screening: Screening::default(),
             last_time: None,
         }
@@ -86,6 +88,7 @@ impl Engine {
         let predicted = self.shared_states();
         self.screen_and_update(&epoch.reduced, &mut equations);
         self.check_fit(epoch, predicted, elapsed_s);
+        self.obstruction.add(&noise, elapsed_s);
 
         let held = self.fixer.holding.release(|satellite| is_ending(&self.states, &epoch.reduced, satellite));
         constrain(&mut self.filter, &held);
@@ -219,7 +222,7 @@ impl Engine {
         // The slowest errors hardly move an estimate within the run, so what is seen is only part of the excess.
         const UNSEEN: f64 = 1.5;
         let mean_square = if is_standing { self.consistency.mean_square() } else { self.persistence.mean_square() };
-        1.0 + UNSEEN * (mean_square - 1.0).max(0.0)
+        1.0 + UNSEEN * (mean_square.max(self.obstruction.mean_square()) - 1.0).max(0.0)
     }
 }
 
