@@ -132,19 +132,18 @@ fn downdate_rank<const K: usize>(matrix: &mut [f64], stride: usize, width: usize
                     heads[k].copy_from_slice(&vectors[k * width + top..][..ROWS]);
                 }
                 for place in 0..tiles {
-                    // Without this barrier the compiler vectorises across tiles, at about half the speed.
-                    std::hint::black_box(());
-                    let mut tile = [rows[0][place], rows[1][place], rows[2][place], rows[3][place]];
-                    for k in 0..K {
-                        let w = tails[k][place];
-                        for r in 0..ROWS {
+                    // Without this barrier the compiler vectorises across tiles and runs out of registers.
+                    let heads = std::hint::black_box(&heads);
+                    let mut across = [[0.0; COLUMNS]; K];
+                    (0..K).for_each(|k| across[k] = tails[k][place]);
+                    for r in 0..ROWS {
+                        let mut cells = rows[r][place];
+                        for k in 0..K {
                             for c in 0..COLUMNS {
-                                tile[r][c] -= heads[k][r] * w[c];
+                                cells[c] -= heads[k][r] * across[k][c];
                             }
                         }
-                    }
-                    for r in 0..ROWS {
-                        rows[r][place] = tile[r];
+                        rows[r][place] = cells;
                     }
                 }
             }
