@@ -7,7 +7,7 @@ use super::lanes::Lane;
 use super::station::{Record, SignalName, StationAmbiguities, interval_start, lane_entry};
 use super::station_step::clock_pairs;
 use crate::formats::records::{Measurement, Observations};
-use crate::gnss::{Error, GpsTime, MAX_BANDS, Metres, SPEED_OF_LIGHT_M_S, Satellite, Signal};
+use crate::gnss::{Error, GpsTime, MAX_BANDS, Metres, Satellite, Signal, melbourne_wubbena};
 use crate::ppp::Options;
 use crate::products::Products;
 
@@ -37,14 +37,12 @@ impl Block {
     }
 }
 
-/// The Melbourne-Wubbena combination in cycles: two phases' difference less their codes' mean, weighted by frequency.
+/// The Melbourne-Wübbena combination in cycles, of codes less their biases.
 fn combination(pair: [&Measurement; 2], code_bias: impl Fn(Signal) -> Metres) -> Option<f64> {
-    let [fa, fb] = pair.map(|measurement| measurement.band.frequency_hz());
-    let [code_a, code_b] =
-        pair.map(|measurement| measurement.code().map(|(signal, code)| (code - code_bias(signal)).0));
+    let [code_a, code_b] = pair.map(|measurement| measurement.code().map(|(signal, code)| code - code_bias(signal)));
     let [phase_a, phase_b] = pair.map(|measurement| measurement.phase().filter(|_| !measurement.half_cycle));
-    let mean_code_m = (fa * code_a? + fb * code_b?) / (fa + fb);
-    Some((phase_a?.1 - phase_b?.1).0 - mean_code_m * (fa - fb) / SPEED_OF_LIGHT_M_S)
+    let carriers = pair.map(|measurement| measurement.band.into());
+    Some(melbourne_wubbena(carriers, [code_a?, code_b?], [phase_a?.1, phase_b?.1]).0)
 }
 
 /// Averages each pass of each satellite. Of the products only code biases are used, if there are any.

@@ -46,3 +46,11 @@ impl From<Band> for Carrier {
         Self { band, channel: 0 }
     }
 }
+
+/// The Melbourne-Wübbena combination in wide-lane cycles: two phases' difference less their codes' mean, weighted by
+/// frequency. It is free of the range, the clocks and the ionosphere.
+pub fn melbourne_wubbena(carriers: [Carrier; 2], codes: [Metres; 2], phases: [Cycles; 2]) -> Cycles {
+    let [fa, fb] = carriers.map(Carrier::frequency_hz);
+    let mean_code_m = (fa * codes[0].0 + fb * codes[1].0) / (fa + fb);
+    phases[0] - phases[1] - Cycles(mean_code_m * (fa - fb) / SPEED_OF_LIGHT_M_S)
+}

@@ -14,7 +14,7 @@ mod units;
 
 pub use area::Area;
 pub use band::{Band, MAX_BANDS, Signal};
-pub use carrier::Carrier;
+pub use carrier::{Carrier, melbourne_wubbena};
 pub use geodetic::{EARTH_GM_M3_S2, EARTH_ROTATION_RAD_S, Geodetic, LookAngles, Vec3};
 pub use notice::{Error, Notice, Severity, counted};
 pub use satellite::{Satellite, System};

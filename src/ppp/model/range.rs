@@ -17,7 +17,7 @@ use crate::products::{Calibration, Products};
 pub struct RangeModel<'a> {
     pub(in crate::ppp) ephemerides: Ephemerides<'a>,
     pub(in crate::ppp) mounts: Vec<Mount<'a>>,
-    pub(in crate::ppp) grid: SlowGrid<'a>,
+    pub(super) grid: SlowGrid<'a>,
     marker_name: String,
     omitted: [bool; Term::ALL.len()],
 }

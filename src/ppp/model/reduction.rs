@@ -88,7 +88,7 @@ impl ReducedEpoch<'_> {
 /// Reduces one epoch after another.
 #[derive(Clone, Debug)]
 pub struct Reducer<'a> {
-    pub model: RangeModel<'a>,
+    model: RangeModel<'a>,
     cutoff_rad: f64,
     wind_ups: BTreeMap<Satellite, Cycles>,
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::formats::records::{Epoch, Measurement};
-use crate::gnss::{Band, MILLISECOND_M, Metres, Satellite, median};
+use crate::formats::records::Epoch;
+use crate::gnss::{Band, MILLISECOND_M, Metres, SPEED_OF_LIGHT_M_S, Satellite, median, melbourne_wubbena};
 use crate::ppp::selection::{Observed, Selection};
 
 /// A drift is judged over this long. Over less it must be faster to stand out from the noise.
@@ -41,7 +41,7 @@ impl CodeDrift {
 pub fn code_drift_m_s(selection: &Selection) -> Option<f64> {
     const WINDOWS: usize = 24;
     // The ionosphere parts code and phase by up to 5 mm/s, but leaves the Melbourne-Wübbena combination alone.
-    let measures: [(Measure, f64); 2] = [(melbourne_wubbena, 0.002), (Observed::code_minus_phase, 0.01)];
+    let measures: [(Measure, f64); 2] = [(code_minus_wide_lane, 0.002), (Observed::code_minus_phase, 0.01)];
     let (epochs, span) = (selection.epochs, selection.span());
     let length_s = (span.end - span.start - selection.interval_s).clamp(60.0, WINDOW_S);
     let window = |first: &Epoch| {
@@ -58,15 +58,12 @@ pub fn code_drift_m_s(selection: &Selection) -> Option<f64> {
 /// A satellite's codes less its phases, in metres.
 type Measure = fn(&Observed) -> Option<((Satellite, Band), f64)>;
 
-fn melbourne_wubbena(observed: &Observed) -> Option<((Satellite, Band), f64)> {
-    let parts = |own: &Measurement| {
-        let carrier = own.carrier();
-        Some((carrier.frequency_hz(), own.code()?.1.0, carrier.metres(own.phase()?.1).0))
-    };
-    let [first, second] = observed.measurements.first_chunk()?;
-    let ((f1, code1, phase1), (f2, code2, phase2)) = (parts(first)?, parts(second)?);
-    let metres = (f1 * code1 + f2 * code2) / (f1 + f2) - (f1 * phase1 - f2 * phase2) / (f1 - f2);
-    Some(((observed.satellite, second.band), metres))
+fn code_minus_wide_lane(observed: &Observed) -> Option<((Satellite, Band), f64)> {
+    let [a, b] = observed.measurements.first_chunk()?;
+    let wavelength_m = SPEED_OF_LIGHT_M_S / (a.carrier().frequency_hz() - b.carrier().frequency_hz());
+    let cycles =
+        melbourne_wubbena([a.carrier(), b.carrier()], [a.code()?.1, b.code()?.1], [a.phase()?.1, b.phase()?.1]);
+    Some(((observed.satellite, b.band), -wavelength_m * cycles.0))
 }
 
 /// The rate that most satellites show between two epochs, if it exceeds `least_m_s`.

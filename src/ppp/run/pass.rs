@@ -118,7 +118,6 @@ impl<'a> Pass<'a> {
             }
         }
         pass.tally.clock_jumps = router.clock_jumps;
-        pass.tally.has_ocean_loading = router.reducer.model.grid.loading.is_some();
         pass
     }
 

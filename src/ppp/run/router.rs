@@ -75,7 +75,7 @@ struct Compared<'a> {
 pub struct Router<'a> {
     plan: &'a Plan<'a>,
     motion: Motion,
-    pub reducer: Reducer<'a>,
+    reducer: Reducer<'a>,
     jumps: ClockJumps,
     pub clock_jumps: usize,
     drift: Option<CodeDrift>,

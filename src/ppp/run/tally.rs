@@ -61,7 +61,8 @@ impl Tally {
         };
         unusable.iter().for_each(|&(satellite, why)| *self.unusable.entry((why, satellite)).or_default() += 1);
         self.unsolved.push(raw.time, epoch.is_none());
-        let Some(ReducedEpoch { satellites, below_cutoff, .. }) = epoch else { return };
+        let Some(ReducedEpoch { satellites, below_cutoff, has_ocean_loading, .. }) = epoch else { return };
+        self.has_ocean_loading = *has_ocean_loading;
         self.below_cutoff += below_cutoff.len();
         let most = |holds: fn(&ReducedSatellite) -> bool| {
             2 * satellites.iter().filter(|own| holds(own)).count() > satellites.len()
